@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench bench-quick
+
+demo: .venv/core.installed
+	$(BIN)/netdesign solve examples/backbone.csv --source Lisbon --sink Barcelona --demand 400
+
+test: .venv/dev.installed
+	$(BIN)/python -c "import netdesign; netdesign.warm_up()"
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/dev.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/bench.installed
+	$(BIN)/python -m benchmarks.suite
+
+bench-quick: .venv/bench.installed
+	$(BIN)/python -m benchmarks.suite --quick
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/core.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/%.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	@touch $@

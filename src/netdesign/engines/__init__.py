@@ -1,0 +1,1 @@
+"""Searches for a design: integers in, chosen options out."""

@@ -1,0 +1,1 @@
+"""The command line, pictures and sweeps. No algorithm lives here."""

@@ -1,0 +1,1 @@
+"""Networks, designs, errors and exact numbers."""

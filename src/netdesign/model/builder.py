@@ -1,0 +1,85 @@
+"""Collects links one at a time, then turns them into columns."""
+
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+
+from netdesign.model.errors import InputError, quoted
+from netdesign.model.links import Links
+from netdesign.model.numbers import Amounts, Exact
+
+
+class Builder:
+    """Takes numbers that have passed `exact`, and counts that have passed `copies`."""
+
+    def __init__(self) -> None:
+        self.index: dict[Hashable, int] = {}
+        self.labels: dict[int, str] = {}
+        self.coordinates: dict[int, tuple[float, float]] = {}
+        self._rows: list[tuple[int, int, int, int, int]] = []
+        self._capacity: list[Exact] = []
+        self._cost: list[Exact] = []
+        self._setup: list[Exact] = []
+        self._names: list[str | None] = []
+        self._taken: set[str | None] = set()
+
+    @classmethod
+    def resume(cls, links: Links) -> "Builder":
+        """A builder that already holds these links."""
+        self = cls()
+        self.index, self.labels, self.coordinates = dict(links.index), dict(links.labels), dict(links.coordinates)
+        count = np.ones(len(links), np.int64) if links.count is None else links.count
+        columns = links.tail, links.head, links.directed, count, links.start[1:]
+        self._rows = list(zip(*(column.tolist() for column in columns), strict=True))
+        self._capacity, self._cost = links.capacity.values(), links.cost.values()
+        self._setup = links.setup.values() if links.setup else [0] * len(links)
+        self._names = list(links.names or [None] * len(links))
+        self._taken = set(self._names)
+        return self
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def node(self, node: Hashable) -> int:
+        """The node's position. A new node is added."""
+        return self.index.setdefault(node, len(self.index))
+
+    def link(
+        self,
+        tail: Hashable,
+        head: Hashable,
+        options: Iterable[tuple[Exact, Exact]],
+        *,
+        directed: bool = False,
+        name: str | None = None,
+        count: int = 1,
+        setup: Exact = 0,
+    ) -> None:
+        """Add a link with its (capacity, cost) options."""
+        if name is not None and name in self._taken:
+            raise InputError(f"two links are named {quoted(name)}; upgrades belong in the options of one link")
+        for capacity, cost in options:
+            self._capacity.append(capacity)
+            self._cost.append(cost)
+        self._rows.append((self.node(tail), self.node(head), int(directed), count, len(self._cost)))
+        self._setup.append(setup)
+        self._names.append(name)
+        self._taken.add(name)
+
+    def finish(self) -> Links:
+        """The columns as they stand. The builder can go on afterwards."""
+        tail, head, directed, count, end = np.array(self._rows, np.int64).reshape(-1, 5).T.copy()
+        return Links(
+            index=dict(self.index),
+            tail=tail,
+            head=head,
+            directed=directed,
+            start=np.concatenate((np.zeros(1, np.int64), end)),
+            capacity=Amounts.of(self._capacity),
+            cost=Amounts.of(self._cost),
+            names=list(self._names) if self._taken - {None} else None,
+            count=count if (count != 1).any() else None,
+            setup=Amounts.of(self._setup) if any(self._setup) else None,
+            labels=dict(self.labels),
+            coordinates=dict(self.coordinates),
+        )

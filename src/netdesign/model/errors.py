@@ -1,0 +1,64 @@
+"""Everything the library raises or warns of."""
+
+import warnings
+from collections.abc import Hashable, Iterable, Sequence
+from pathlib import Path
+from sys import _getframe
+
+_PACKAGE = str(Path(__file__).parents[1])
+
+
+class NetDesignError(Exception):
+    """The root of every error that netdesign raises."""
+
+
+class InputError(NetDesignError, ValueError):
+    """A network, file or argument cannot be used. The message names the place and the cause."""
+
+
+class InfeasibleError(NetDesignError):
+    """No design carries the demand. At most `max_flow` passes the links named in `cut`."""
+
+    def __init__(self, message: str, max_flow: float = 0, cut: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.max_flow = max_flow
+        self.cut = list(cut)
+
+
+class NotSeriesParallelError(NetDesignError):
+    """The method needs a series-parallel network, and the part on `nodes` does not reduce."""
+
+    def __init__(self, message: str, nodes: Iterable[Hashable] = ()) -> None:
+        super().__init__(message)
+        self.nodes = list(nodes)
+
+
+class LimitError(NetDesignError):
+    """Time or memory ran out before there was a design to return."""
+
+
+class NetDesignWarning(UserWarning):
+    """The answer stands, but something about it deserves a look."""
+
+
+def warn(message: str) -> None:
+    """Issue a `NetDesignWarning` that points at the caller's own line."""
+    level, frame = 2, _getframe(1)
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, NetDesignWarning, stacklevel=level)
+
+
+def first_few(things: Sequence[object], most: int = 5) -> str:
+    """List things in a message: `'a', 'b' and 7 more`."""
+    shown = ", ".join(quoted(thing) for thing in things[:most])
+    return f"{shown} and {len(things) - most:,} more" if len(things) > most else shown
+
+
+def quoted(thing: object) -> str:
+    """A value as a message shows it, cut short if it is long."""
+    try:
+        text = repr(thing)
+    except ValueError:  # Python refuses to print an integer of thousands of digits.
+        return "a huge number"
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,73 @@
+"""A network's contents as columns, so that a million links are arrays and not objects."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from netdesign.model.arrays import Ints
+from netdesign.model.errors import InputError, quoted
+from netdesign.model.numbers import Amounts, exact
+
+ANY_NUMBER = -1
+"""The `count` of a link that may be bought without limit."""
+
+MOST_COPIES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Links:
+    """Validated and never changed. Link i joins `tail[i]` to `head[i]` and offers options `start[i]:start[i + 1]`."""
+
+    index: Mapping[Hashable, int]
+    """Each node's position: 0, 1, 2 and so on, in order of insertion."""
+    tail: Ints
+    head: Ints
+    directed: Ints
+    """1 for a one-way link, otherwise 0."""
+    start: Ints
+    capacity: Amounts
+    """One entry for each option, as in `cost`."""
+    cost: Amounts
+    names: Sequence[str | None] | None = None
+    """Unique where given. The others go by their position, from 1."""
+    count: Ints | None = None
+    """How many copies may be bought, each with any one option. None means one of each link."""
+    setup: Amounts | None = None
+    """For each link, a cost paid once if any copy is bought."""
+    labels: Mapping[int, str] = field(default_factory=dict)
+    """A second name for a node, by position. Labels may repeat."""
+    coordinates: Mapping[int, tuple[float, float]] = field(default_factory=dict)
+    """(x, y) or (longitude, latitude) of a node, by position."""
+
+    def __len__(self) -> int:
+        return len(self.tail)
+
+    @cached_property
+    def nodes(self) -> list[Hashable]:
+        """The nodes, by position."""
+        return list(self.index)
+
+    @cached_property
+    def given_names(self) -> frozenset[str | None]:
+        return frozenset(self.names or ())
+
+    def name(self, link: int) -> str:
+        """The link's own name or its position, marked with # if another link is called that."""
+        name = self.names[link] if self.names else None
+        if name is None:
+            name = str(link + 1)
+            while name in self.given_names:
+                name = "#" + name
+        return name
+
+
+def copies(value: object, what: str) -> int:
+    """A valid entry for `Links.count`. `what` names it in errors."""
+    count = exact(value, what, infinite=True)
+    if isinstance(count, float):
+        return ANY_NUMBER
+    if count.denominator != 1:
+        raise InputError(f"{what} is {quoted(value)}, but it must be a whole number")
+    if count > MOST_COPIES:
+        raise InputError(f"{what} is {quoted(value)}, above the limit of {MOST_COPIES:,}; write inf for any number")
+    return int(count)

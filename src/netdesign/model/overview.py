@@ -1,0 +1,24 @@
+"""What can be told about a network without solving it."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Overview:
+    """Size and shape: of the whole network or, given a source and a sink, of the part between them.
+
+    `nodes`, `links`, `options` and `total_cost` always describe the whole network.
+    """
+
+    nodes: int
+    links: int
+    options: int
+    total_cost: float
+    """The cost of every link at its largest option, all copies included."""
+    series_parallel: bool
+    irreducible: list[list[Hashable]]
+    """For each block that is not series-parallel, the nodes that remain after reduction."""
+    max_flow: float | None = None
+    """The most that could be carried, given a source and a sink."""
+    cut: list[str] | None = None

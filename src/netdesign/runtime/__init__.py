@@ -1,0 +1,1 @@
+"""How code runs: compilation, time, memory, threads and interruption."""

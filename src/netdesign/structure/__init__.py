@@ -1,0 +1,1 @@
+"""The shape of a network, and flows on it. Nothing here looks at costs."""
