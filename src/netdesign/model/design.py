@@ -42,7 +42,7 @@ class Purchases(NamedTuple):
     capacity: NDArray[Any]
     cost: NDArray[Any]
     flow: NDArray[Any]
-    count: Ints | None
+    copies: Ints | None
     cut: Ints
     """Positions in `network`, as in `link`."""
     capacity_unit: int | Fraction
@@ -76,7 +76,7 @@ class Design:
         """The links that carry flow, in the network's order."""
         bought = self._purchases
         network = bought.network
-        counts = [1] * len(bought.link) if bought.count is None else bought.count.tolist()
+        counts = [1] * len(bought.link) if bought.copies is None else bought.copies.tolist()
         columns = bought.link, network.tail[bought.link], network.head[bought.link]
         amounts = bought.capacity, bought.cost, bought.flow
         return [
