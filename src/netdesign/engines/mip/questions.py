@@ -1,0 +1,50 @@
+"""The two questions, from an instance to an answer."""
+
+from fractions import Fraction
+
+from netdesign.engines.mip.goals import Cheapest, Goal, Widest
+from netdesign.engines.mip.links import Mesh
+from netdesign.engines.mip.refinement import UnprovedError, refine
+from netdesign.engines.mip.routing import route
+from netdesign.model.instance import Answer, Instance
+from netdesign.runtime.run import Halted, Run
+
+_ENGINES = ("mip",)
+_DOUBT = "HiGHS ran into numerical trouble before it had proved the design optimal."
+
+
+def min_cost(instance: Instance, demand: int, epsilon: Fraction | None, run: Run) -> Answer:
+    """The cheapest design for a demand that the network can carry."""
+    run.require_watch()
+    mesh = Mesh.of(instance)
+    start = mesh.carrying(route(mesh, mesh.everything(), demand, run.check).flows)
+    goal = Cheapest(mesh, demand, start, epsilon or Fraction(0), run)
+    stopped, doubt = _pursue(goal)
+    return Answer(mesh.choice(goal.levels, instance), goal.bound, _ENGINES, stopped, doubt)
+
+
+def max_flow(instance: Instance, budget: int, epsilon: Fraction | None, run: Run) -> Answer:
+    """The most flow within a budget. Without `epsilon`, it is the cheapest design with that flow."""
+    run.require_watch()
+    mesh = Mesh.of(instance).within(instance.unlimited, budget)
+    most = route(mesh, mesh.everything(), instance.unlimited, run.check).value
+    widest = Widest(mesh, budget, most, epsilon or Fraction(0), run)
+    widest.offer(mesh.everything())
+    stopped, doubt = _pursue(widest)
+    levels = widest.levels
+    if not (epsilon or stopped or doubt):
+        cheapest = Cheapest(mesh, widest.flow, levels, Fraction(0), run)
+        stopped, doubt = _pursue(cheapest)
+        levels = cheapest.levels
+    return Answer(mesh.choice(levels, instance), widest.bound, _ENGINES, stopped, doubt)
+
+
+def _pursue(goal: Goal) -> tuple[bool, str | None]:
+    """Work on the goal. Returns whether time ran out, and any other reason for a missing proof."""
+    try:
+        refine(goal)
+    except Halted:
+        return True, None
+    except UnprovedError:
+        return False, _DOUBT
+    return False, None
