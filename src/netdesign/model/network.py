@@ -1,11 +1,15 @@
 """The network that a user builds or reads."""
 
 from collections.abc import Hashable, Iterable
+from typing import Self
 
 from netdesign.model.builder import Builder
 from netdesign.model.errors import InputError, quoted
+from netdesign.model.graph import graph_of_networkx, links_of_graph
 from netdesign.model.links import Links, copies
 from netdesign.model.numbers import Exact, Number, exact
+from netdesign.model.settings import Settings, check_choice
+from netdesign.model.table import links_of_frame
 
 
 class Network:
@@ -21,6 +25,62 @@ class Network:
     def __init__(self) -> None:
         self._builder: Builder | None = None
         self._links: Links | None = None
+
+    @classmethod
+    def from_table(
+        cls,
+        table: object,
+        *,
+        capacity: str | Number | None = None,
+        cost: str | Number | None = None,
+        default_capacity: Number | None = None,
+        default_cost: Number | None = None,
+        directed: bool = False,
+        decimal: str | None = None,
+    ) -> Self:
+        """The network in a DataFrame, a mapping of columns or a list of dicts.
+
+        The columns are `from`, `to`, `capacity` and `cost`, and optionally `link`, `directed` and `count`.
+        Rows that share a `link` are its options. The keywords are those of `read`. Nodes stay as given.
+
+        >>> Network.from_table({"from": ["a", "b"], "to": ["b", "c"], "Mbit/s": [10, 40]}, capacity="Mbit/s", cost=1)
+        <Network: 3 nodes, 2 links>
+
+        Raises:
+            InputError: a column or a value is missing or unusable. The message counts rows from 1.
+        """
+        network = cls()
+        settings = Settings(capacity, cost, default_capacity, default_cost, directed, decimal)
+        network._links = links_of_frame(table, settings)
+        return network
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: object,
+        *,
+        capacity: str | Number | None = None,
+        cost: str | Number | None = None,
+        default_capacity: Number | None = None,
+        default_cost: Number | None = None,
+        directed: bool = False,
+    ) -> Self:
+        """The network in a Graph, DiGraph, MultiGraph or MultiDiGraph. A directed graph's links are one-way.
+
+        An edge has a `capacity` and a `cost`, or a list of (capacity, cost) `options`. It may have a `link` or `name`,
+        `directed` and `count`. The keywords are those of `read`. Nodes stay as given.
+
+        >>> import networkx as nx
+        >>> Network.from_networkx(nx.cycle_graph(4), capacity=10, cost=1)
+        <Network: 4 nodes, 4 links>
+
+        Raises:
+            InputError: an attribute is missing or unusable.
+        """
+        network = cls()
+        settings = Settings(capacity, cost, default_capacity, default_cost, directed)
+        network._links = links_of_graph(graph_of_networkx(graph), settings)
+        return network
 
     def add_link(
         self,
@@ -52,8 +112,7 @@ class Network:
                 raise InputError(f"{where}: {quoted(node)} is not hashable, so it cannot be a node") from None
         if options is not None and (capacity is not None or cost is not None):
             raise InputError(f"{where}: give either a capacity and a cost, or options")
-        if directed not in (True, False):
-            raise InputError(f"{where}: directed is {quoted(directed)}, but it must be True or False")
+        check_choice(f"{where}: directed", directed, (True, False))
         self._builder.link(
             from_node,
             to_node,

@@ -1,0 +1,119 @@
+"""CSV, TSV and their kin."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from operator import itemgetter
+from typing import NamedTuple
+
+from netdesign.formats.sheet import (
+    HEADER_WITHIN,
+    Batch,
+    Heading,
+    Sheet,
+    find_header,
+    is_filler,
+    no_header,
+)
+from netdesign.formats.source import Source
+from netdesign.model.errors import InputError
+from netdesign.model.notation import Point
+
+# Semicolons are what spreadsheets write where the decimal mark is a comma. Tabs come from everywhere.
+_DELIMITERS: dict[str, Point] = {",": "usual", ";": "doubtful", "\t": "likely", "|": "likely", " ": "usual"}
+_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE)
+# Few enough rows that they are freed before the garbage collector looks at them.
+_BATCH = 256
+
+
+class _Top(NamedTuple):
+    """The first rows under one delimiter."""
+
+    delimiter: str
+    rows: list[list[str]]
+    last_lines: list[int]
+
+
+def open_delimited(source: Source, heading: Heading) -> Sheet:
+    """The table, under the delimiter that makes the best header."""
+    with source.text() as stream:
+        lines = list(islice(stream, HEADER_WITHIN))
+    declared = _SEP_LINE.match(lines[0]) if lines else None
+    tops = [_top(lines, delimiter) for delimiter in ([declared[1]] if declared and declared[1] != '"' else _DELIMITERS)]
+    found = [(*find_header(top.rows, heading), top) for top in tops]
+    # Spaces split any title into words, so they are the last resort.
+    score, position, top = max(found, key=lambda it: (it[0] and it[2].delimiter != " ", it[0]))
+    if not score:
+        raise no_header((row for top in tops if top.delimiter != " " for row in top.rows[:10]), heading)
+    header = top.rows[position]
+    return Sheet(
+        header,
+        lambda: _batches(source, top.delimiter, top.last_lines[position], len(header)),
+        _DELIMITERS.get(top.delimiter, "likely"),
+    )
+
+
+def _top(lines: list[str], delimiter: str) -> _Top:
+    top = _Top(delimiter, [], [])
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            top.rows.append(row)
+            top.last_lines.append(reader.line_num)
+    except csv.Error:  # If it matters, the strict pass reports it.
+        pass
+    return top
+
+
+def _batches(source: Source, delimiter: str, skip: int, width: int) -> Iterator[Batch]:
+    with source.text() as stream:
+        for _ in islice(stream, skip):
+            pass
+        blocks = iter(lambda: stream.readlines(1 << 16), [])
+        lines = chain.from_iterable(_unpadded(block, delimiter) for block in blocks)
+        # Without `strict`, a quote that is never closed would swallow the rest of the file in silence.
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        while True:
+            first = skip + reader.line_num + 1
+            rows: list[list[str]] = []
+            try:
+                rows.extend(islice(reader, _BATCH))
+            except csv.Error as error:
+                line = first + sum(map(_height, rows))
+                raise InputError(f"line {line}: a quote is misplaced or never closed ({error})") from None
+            if not rows:
+                return
+            one_line_each = skip + reader.line_num + 1 - first == len(rows)
+            if one_line_each and set(map(len, rows)) == {width} and _all_filled(rows):
+                yield Batch(range(first, first + len(rows)), rows)
+            else:
+                yield _untidy_batch(rows, first, width)
+
+
+def _unpadded(lines: list[str], delimiter: str) -> Iterable[str]:
+    """The lines without spaces after a closing quote, which a strict reader refuses."""
+    if delimiter == " " or '" ' not in "".join(lines):
+        return lines
+    padding = re.compile(f'" +(?={re.escape(delimiter)}|$)')
+    return (padding.sub('"', line) for line in lines)
+
+
+def _all_filled(rows: list[list[str]]) -> bool:
+    """A quick proof that no row is empty or a comment."""
+    return all(map(str.strip, map(itemgetter(1), rows)))
+
+
+def _height(row: list[str]) -> int:
+    return 1 + "".join(row).count("\n")
+
+
+def _untidy_batch(rows: list[list[str]], line: int, width: int) -> Batch:
+    lines, kept = [], []
+    for row in rows:
+        comment = 0 < len(row) < width and row[0].startswith("# ")
+        if not comment and not is_filler(row):
+            lines.append(line)
+            kept.append(row + [""] * (width - len(row)))
+        line += _height(row)
+    return Batch(lines, kept)

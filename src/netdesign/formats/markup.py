@@ -1,0 +1,91 @@
+"""Streams the elements of an XML file, with their line numbers and without expanding entities."""
+
+import re
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field
+from xml.parsers import expat
+
+from netdesign.formats.limits import check_depth
+from netdesign.formats.source import Source
+from netdesign.model.errors import InputError, quoted
+
+_DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>\n]*\?>")
+
+
+@dataclass(slots=True)
+class Element:
+    """`tag` has no namespace prefix."""
+
+    tag: str
+    attributes: dict[str, str]
+    line: int
+    parent: "Element | None"
+    children: list["Element"] = field(default_factory=list)
+    pieces: list[str] = field(default_factory=list)
+
+    @property
+    def text(self) -> str:
+        return "".join(self.pieces).strip()
+
+    def require(self, attribute: str) -> str:
+        if not (value := self.attributes.get(attribute, "").strip()):
+            raise InputError(f"line {self.line}: the <{self.tag}> has no {quoted(attribute)}")
+        return value
+
+    def find_all(self, tag: str) -> Iterator["Element"]:
+        """The elements with this tag, at any depth below."""
+        for child in self.children:
+            if child.tag == tag:
+                yield child
+            yield from child.find_all(tag)
+
+    def find(self, tag: str) -> "Element | None":
+        return next(self.find_all(tag), None)
+
+
+def elements(source: Source, root: str, tags: Container[str]) -> Iterator[Element]:
+    """The elements with these tags, as each closes. Their parents do not keep them, so memory stays small."""
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    stack: list[Element] = []
+    closed: list[Element] = []
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        element = Element(name.rpartition(":")[2], attributes, parser.CurrentLineNumber, stack[-1] if stack else None)
+        if not stack and element.tag != root:
+            raise InputError(f"line {element.line}: the root element is {quoted(name)}, not {root!r}")
+        stack.append(element)
+        check_depth(len(stack), element.line)
+
+    def end(_: str) -> None:
+        element = stack.pop()
+        if element.tag in tags:
+            closed.append(element)
+        elif stack:
+            # Without the way back there is no cycle, so the element is freed as soon as its parent is.
+            element.parent = None
+            stack[-1].children.append(element)
+
+    def characters(text: str) -> None:
+        if stack[-1].pieces or not text.isspace():
+            stack[-1].pieces.append(text)
+
+    def refuse_entity(name: str, *_: object) -> None:
+        raise InputError(f"line {parser.CurrentLineNumber}: the XML entity {quoted(name)} is not allowed")
+
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, characters
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+    with source.text() as stream:
+        # The text is decoded already, and the parser would refuse a blank line before the declaration.
+        block = _DECLARATION.sub(r"\1", stream.read(1 << 16))
+        while True:
+            try:
+                parser.Parse(block.removesuffix("\x1a"), not block)
+            except expat.ExpatError as error:
+                cause = expat.ErrorString(error.code)
+                raise InputError(f"line {error.lineno}: the XML is broken or cut short ({cause})") from None
+            yield from closed
+            closed.clear()
+            if not block:
+                return
+            block = stream.read(1 << 16)

@@ -1,0 +1,99 @@
+"""JSON: networkx's node-link form, or a list of rows."""
+
+import json
+from collections.abc import Hashable
+from typing import Any
+
+from netdesign.formats.collector import Collector, numeral
+from netdesign.formats.limits import MOST_DEPTH
+from netdesign.formats.sheet import tidy
+from netdesign.formats.source import Source
+from netdesign.model.cells import truth
+from netdesign.model.errors import InputError, first_few, quoted
+from netdesign.model.graph import Edge, Graph
+from netdesign.model.headers import find_ends
+
+_TOO_DEEP = f"the nesting is deeper than the limit of {MOST_DEPTH} levels"
+
+
+def read_node_link(source: Source) -> Graph:
+    """The graph. An id keeps its type, except that a list becomes a tuple."""
+    document = _parse(source.read())
+    if isinstance(document, list):
+        document = {"links": document}
+    if not isinstance(document, dict):
+        raise InputError(f"an object with 'nodes' and 'edges' is needed, not {quoted(document)}")
+    lists = [key for key in ("edges", "links") if key in document]
+    if len(lists) != 1:
+        keys = first_few(list(document), 10) or "none"
+        raise InputError(f"either 'edges' or 'links' is needed, and not both; the keys are {keys}")
+    directed = truth(document.get("directed") or False)
+    if directed is None:
+        raise InputError(f"'directed' is {quoted(document['directed'])}, but it must be true or false")
+
+    collector = Collector()
+    ends: dict[tuple[str, ...], tuple[int, int]] = {}
+    for number, entry in enumerate(_entries(document, lists[0]), 1):
+        if not isinstance(entry, dict):
+            raise InputError(f"link {number} is {quoted(entry)}, but it must be an object")
+        keys_here = tuple(entry)
+        if keys_here not in ends:
+            try:
+                ends[keys_here] = find_ends(keys_here)
+            except InputError:
+                raise InputError(f"link {number} needs one 'source' and one 'target': {quoted(entry)}") from None
+        tail, head = (_node(entry.pop(keys_here[at]), f"link {number}") for at in ends[keys_here])
+        collector.edge(Edge(tail, head, entry, directed))
+
+    # D3's nodes have no ids. Its links give their names or their positions.
+    by_name = bool(collector.edges) and isinstance(collector.edges[0].tail, str)
+    for position, entry in enumerate(_entries(document, "nodes")):
+        attributes = entry if isinstance(entry, dict) else {"id": entry}
+        node = attributes.get("id", attributes.get("name", position) if by_name else position)
+        collector.node(_node(node, f"node {position + 1}"), attributes, f"node {position + 1}")
+    return collector.finish()
+
+
+def _parse(text: str) -> Any:
+    try:
+        return json.loads(text, parse_float=numeral, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: the JSON is broken ({error.msg})") from None
+    except RecursionError:
+        raise InputError(_TOO_DEEP) from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("a whole number has thousands of digits, above the limit of 1e300") from None
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entry = dict(pairs)
+    if len(entry) < len(pairs):
+        seen: set[str] = set()
+        for key, _ in pairs:
+            if key in seen:
+                raise InputError(f"the key {quoted(key)} comes twice in {quoted(entry)}")
+            seen.add(key)
+    return entry
+
+
+def _entries(document: dict[str, Any], key: str) -> list[Any]:
+    entries = document.get(key, [])
+    if not isinstance(entries, list):
+        raise InputError(f"{key!r} is {quoted(entries)}, but it must be a list")
+    return entries
+
+
+def _node(value: Any, place: str, depth: int = 0) -> Hashable:
+    if isinstance(value, str) and value.strip():
+        return tidy(value).strip()
+    if isinstance(value, int):
+        return value
+    if isinstance(value, list):
+        if depth > MOST_DEPTH:
+            raise InputError(f"{place}: {_TOO_DEEP}")
+        return tuple(_node(part, place, depth + 1) for part in value)
+    if value is None or isinstance(value, dict | str | float):  # The only floats are NaN and the infinities.
+        raise InputError(f"{place}: {quoted(value)} cannot be a node's id")
+    return float(value)

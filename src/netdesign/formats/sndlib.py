@@ -1,0 +1,134 @@
+"""Makes links of SNDlib's modules, installed capacity and setup costs."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from netdesign.formats.limits import check_links
+from netdesign.model.builder import Builder
+from netdesign.model.distance import distances
+from netdesign.model.errors import InputError, first_few, quoted, warn
+from netdesign.model.links import ANY_NUMBER, Links
+from netdesign.model.notation import argument, is_number
+from netdesign.model.numbers import Exact
+from netdesign.model.settings import Settings, option
+
+
+class Span(NamedTuple):
+    """A link as SNDlib describes it."""
+
+    name: str
+    tail: str
+    head: str
+    installed: Exact
+    routing_cost: Exact
+    setup_cost: Exact
+    modules: list[tuple[Exact, Exact]]
+    line: int
+
+
+@dataclass
+class Plan:
+    """What the native and the XML form both hold."""
+
+    nodes: dict[str, tuple[float, float] | None] = field(default_factory=dict)
+    spans: dict[str, Span] = field(default_factory=dict)
+
+    def add_node(self, name: str, coordinates: list[str], line: int) -> None:
+        if name in self.nodes:
+            raise InputError(f"line {line}: a second node has the id {quoted(name)}")
+        self.nodes[name] = _point(name, coordinates, line) if coordinates else None
+
+    def add_span(self, span: Span) -> None:
+        if span.name in self.spans:
+            raise InputError(f"line {span.line}: a second link has the id {quoted(span.name)}")
+        self.spans[span.name] = span
+        check_links(len(self.spans))
+
+
+def _point(name: str, coordinates: list[str], line: int) -> tuple[float, float]:
+    try:
+        x, y = map(float, coordinates)
+    except ValueError:
+        x = y = math.nan
+    if not (math.isfinite(x) and math.isfinite(y)):
+        raise InputError(f"line {line}: the node {quoted(name)} needs two coordinates, not {first_few(coordinates)}")
+    return x, y
+
+
+def links_of_plan(plan: Plan, settings: Settings, modules: str) -> Links:
+    """The links, each of which takes `one` module or `any` number of each."""
+    if not plan.spans:
+        raise InputError("there are no links")
+    builder = Builder()
+    for node, point in plan.nodes.items():
+        position = builder.node(node)
+        if point:
+            builder.coordinates[position] = point
+    for span in plan.spans.values():
+        for node in (span.tail, span.head):
+            if node not in plan.nodes:
+                raise InputError(
+                    f"line {span.line}: the link {quoted(span.name)} ends at an unknown node {quoted(node)}"
+                )
+
+    for span in _overridden(list(plan.spans.values()), builder, settings):
+        ends, directed = (span.tail, span.head), settings.directed
+        setup = 0 if span.installed else span.setup_cost  # A link that exists has been set up.
+        existing: list[tuple[Exact, Exact]] = [(span.installed, 0)] if span.installed else []
+        if modules == "any" and span.modules:
+            if existing:
+                builder.link(*ends, existing, directed=directed, name=f"{span.name} (installed)")
+            builder.link(*ends, span.modules, directed=directed, name=span.name, count=ANY_NUMBER, setup=setup)
+        else:
+            upgrades = [(span.installed + capacity, setup + cost) for capacity, cost in span.modules]
+            builder.link(*ends, existing + upgrades, directed=directed, name=span.name)
+    _warn_of_what_is_left_out(plan, settings)
+    return builder.finish()
+
+
+def _overridden(spans: list[Span], builder: Builder, settings: Settings) -> list[Span]:
+    """The spans with the user's capacity and cost in place of each module's own."""
+    if settings.capacity not in (None, "capacity"):
+        capacity = _number("capacity", settings.capacity, settings)
+        spans = [span._replace(modules=[(capacity, cost) for _, cost in span.modules]) for span in spans]
+    if settings.cost in (None, "cost"):
+        return spans
+    if settings.cost == "distance":
+        prices = _lengths(spans, builder, settings)
+    else:
+        prices = [_number("cost", settings.cost, settings)] * len(spans)
+    return [
+        span._replace(setup_cost=0, modules=[(capacity, price) for capacity, _ in span.modules])
+        for span, price in zip(spans, prices, strict=True)
+    ]
+
+
+def _number(role: str, choice: object, settings: Settings) -> Exact:
+    if isinstance(choice, str) and not is_number(choice):
+        raise InputError(f"the {role} is to come from {quoted(choice)}, but SNDlib links have modules, not attributes")
+    return argument(choice, f"the {role} for every module", settings.decimal, infinite=role == "capacity")
+
+
+def _lengths(spans: list[Span], builder: Builder, settings: Settings) -> list[Exact]:
+    ends = ((builder.index[span.tail], builder.index[span.head]) for span in spans)
+    lengths = distances(ends, builder.coordinates, list(builder.index))
+    unplaced = [span.name for span, length in zip(spans, lengths, strict=True) if length is None]
+    if unplaced and settings.default_cost is None:
+        raise InputError(
+            f"the links {first_few(unplaced)} have an end without coordinates; "
+            f"give them a cost with {option('default_cost')}"
+        )
+    default = argument(settings.default_cost, "the default cost", settings.decimal) if unplaced else 0
+    return [default if length is None else length for length in lengths]
+
+
+def _warn_of_what_is_left_out(plan: Plan, settings: Settings) -> None:
+    if routed := [span.name for span in plan.spans.values() if span.routing_cost]:
+        warn(f"routing costs are per unit of flow and are left out; they are not zero on {first_few(routed)}")
+    pairs = {(span.tail, span.head) for span in plan.spans.values() if span.tail != span.head}
+    if pairs and not settings.directed and all((head, tail) in pairs for tail, head in pairs):
+        warn(
+            "every link is listed once in each direction, and each was read as a two-way link of its own; "
+            f"make them one-way with {option('directed')}"
+        )

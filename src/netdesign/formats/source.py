@@ -1,0 +1,96 @@
+"""A file, a pipe or an open stream, as bytes or text that can be read more than once."""
+
+import io
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import IO, Any, BinaryIO, TextIO
+
+from netdesign.formats.decoding import find_encoding
+from netdesign.formats.limits import check_bytes
+from netdesign.model.errors import InputError, quoted
+
+File = str | os.PathLike[str] | IO[str] | IO[bytes]
+"""A path, `-` for standard input, or an open file."""
+
+_BLOCK = 1 << 20
+
+
+class Source:
+    """A regular file is opened again for each pass. Anything else is read once and kept."""
+
+    def __init__(self, file: File, encoding: str | None = None) -> None:
+        self._path = ""
+        self._data: bytes | None = None
+        self._given_encoding = encoding
+        if not isinstance(file, str | os.PathLike):
+            if not hasattr(file, "read"):
+                raise InputError(f"a path or an open file is needed, not {quoted(file)}")
+            name = getattr(file, "name", None)
+            self.name = name if isinstance(name, str) else "the input"
+            with self.blamed():
+                self._keep(file)
+        elif file == "-":
+            self.name = "standard input"
+            with self.blamed():
+                self._keep(getattr(sys.stdin, "buffer", sys.stdin) or io.BytesIO())
+        else:
+            self.name = self._path = os.fsdecode(file)
+            if not self._path or "\0" in self._path or "\n" in self._path:
+                raise InputError(f"{quoted(self._path)} is not a path; to read text, wrap it in io.StringIO")
+            self._path = os.path.abspath(os.path.expanduser(self._path))
+            with self.blamed(), open(self._path, "rb") as stream:
+                status = os.fstat(stream.fileno())
+                check_bytes(status.st_size)
+                if not stat.S_ISREG(status.st_mode) or self._path.startswith("/dev/"):
+                    self._keep(stream)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Name this source in whatever goes wrong with reading it."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+        except OSError as error:
+            raise InputError(f"{self.name}: cannot be read: {error.strerror or error}") from None
+
+    def _keep(self, stream: IO[Any]) -> None:
+        data = io.BytesIO()
+        try:
+            while block := stream.read(_BLOCK):
+                if isinstance(block, str):
+                    block, self._given_encoding = block.encode(), "utf-8"
+                data.write(block)
+                check_bytes(data.tell())
+        except UnicodeError as error:
+            raise InputError(f"cannot be read as text ({error}); open it in binary mode") from None
+        except ValueError as error:  # A closed file.
+            raise InputError(str(error)) from None
+        self._data = data.getvalue()
+
+    def binary(self) -> BinaryIO:
+        return open(self._path, "rb") if self._data is None else io.BytesIO(self._data)
+
+    @cached_property
+    def _encoding(self) -> str:
+        with self.binary() as stream:
+            return find_encoding(stream, self._given_encoding, self.name)
+
+    @contextmanager
+    def text(self) -> Iterator[TextIO]:
+        """The contents, without a byte-order mark and with every line ending as `\\n`."""
+        encoding = self._encoding
+        with io.TextIOWrapper(self.binary(), encoding) as stream:
+            marks = len(start := stream.read(4)) - len(start.lstrip("\ufeff"))
+            stream.seek(0)
+            stream.read(marks)
+            yield stream
+
+    def read(self, size: int = -1) -> str:
+        """The text, or its first characters."""
+        with self.text() as stream:
+            return stream.read(size).removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z.

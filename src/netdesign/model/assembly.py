@@ -1,0 +1,70 @@
+"""Joins rows into links. Rows that share a name are the options of one link."""
+
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from netdesign.model.arrays import Ints
+from netdesign.model.errors import InputError, quoted
+from netdesign.model.fields import Fields, fields_of
+from netdesign.model.links import Links
+from netdesign.model.rows import Rows
+from netdesign.model.settings import Settings
+
+
+def assemble(rows: Rows, settings: Settings) -> Links:
+    """The links, in the order of their first rows."""
+    fields = fields_of(rows, settings)
+    leader = _leaders(rows)
+    firsts = np.flatnonzero(leader == np.arange(len(rows)))
+    capacity, cost, names = fields.capacity, fields.cost, rows.names
+    if len(firsts) < len(rows):
+        _check_agreement(rows, fields, leader)
+        order = np.argsort(leader, kind="stable")
+        capacity, cost = replace(capacity, units=capacity.units[order]), replace(cost, units=cost.units[order])
+        names = names and [names[row] for row in firsts.tolist()]
+    start = np.zeros(len(firsts) + 1, np.int64)
+    np.cumsum(np.bincount(leader)[firsts], out=start[1:])
+    return Links(
+        index=rows.index,
+        tail=rows.tail[firsts],
+        head=rows.head[firsts],
+        directed=fields.directed[firsts],
+        start=start,
+        capacity=capacity,
+        cost=cost,
+        names=[name or None for name in names] if names and any(names) else None,
+        count=fields.copies[firsts] if (fields.copies != 1).any() else None,
+        labels=rows.labels,
+        coordinates=rows.coordinates,
+    )
+
+
+def _leaders(rows: Rows) -> Ints:
+    """For each row, the first row of its link."""
+    unnamed = np.arange(len(rows), dtype=np.int64) if rows.owner is None else rows.owner
+    if rows.names is None:
+        return unnamed
+    first_row: dict[str, int] = {}
+    leader = np.fromiter(map(first_row.setdefault, rows.names, count()), np.int64, len(rows))
+    return np.where(leader == first_row.get("", -1), unnamed, leader)
+
+
+def _check_agreement(rows: Rows, fields: Fields, leader: Ints) -> None:
+    tail, head, directed = rows.tail, rows.head, fields.directed
+    forward = (tail == tail[leader]) & (head == head[leader])
+    backward = (tail == head[leader]) & (head == tail[leader])
+    for agrees, subject in (
+        (forward | backward, "its ends"),
+        (directed == directed[leader], "whether it is directed"),
+        (forward | (directed == 0), "which way it runs"),
+        (fields.copies == fields.copies[leader], "its count"),
+    ):
+        if not agrees.all():
+            assert rows.names is not None
+            row = int(agrees.argmin())
+            raise InputError(
+                f"{rows.place(int(leader[row]))} and {rows.place(row)} are options of the link "
+                f"{quoted(rows.names[row])}, but differ on {subject}; separate links need separate names"
+            )

@@ -1,0 +1,161 @@
+"""Reads each row's capacity, cost, count and direction."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from netdesign.model.arrays import Ints
+from netdesign.model.cells import Cells, has_no_value, listed, truth
+from netdesign.model.columns import amounts_of, packed
+from netdesign.model.distance import distances
+from netdesign.model.errors import InputError, first_few, quoted
+from netdesign.model.headers import existing, find_column
+from netdesign.model.links import copies
+from netdesign.model.notation import Notation, argument, is_number
+from netdesign.model.numbers import Amounts, Exact, plain
+from netdesign.model.rows import Rows
+from netdesign.model.settings import Settings, option
+
+Role = Literal["capacity", "cost"]
+
+
+class Fields(NamedTuple):
+    """One entry for each row."""
+
+    capacity: Amounts
+    cost: Amounts
+    copies: Ints
+    directed: Ints
+
+
+@dataclass(frozen=True)
+class _Source:
+    """Where a capacity or a cost comes from."""
+
+    role: Role
+    cells: Cells
+    name: str
+    """The column's name, or the one that was looked for."""
+    advice: Callable[[list[int]], str]
+    """What to say when these rows have no value."""
+
+
+def fields_of(rows: Rows, settings: Settings) -> Fields:
+    """The rows' values, checked."""
+    capacity = _source(rows, "capacity", settings.capacity, settings.decimal)
+    cost = _source(rows, "cost", settings.cost, settings.decimal)
+    count = rows.find("count")
+    count = None if count is None else packed(count)
+
+    # One column's 2,5 settles another's 1,250, so look at all before reading any.
+    notation = Notation(settings.decimal, rows.point)
+    for cells in (_cells(capacity), _cells(cost), count):
+        if cells is not None and not isinstance(cells, np.ndarray):
+            notation.learn(cells, rows.place)
+    return Fields(
+        _amounts(rows, capacity, notation, _default("capacity", settings.default_capacity, settings.decimal)),
+        _amounts(rows, cost, notation, _default("cost", settings.default_cost, settings.decimal)),
+        np.ones(len(rows), np.int64) if count is None else _counts(rows, count, notation),
+        np.ones(len(rows), np.int64) if settings.directed else _directions(rows),
+    )
+
+
+def _cells(source: _Source | Amounts) -> Cells | None:
+    return source.cells if isinstance(source, _Source) else None
+
+
+def _default(role: Role, value: object, decimal: str | None) -> Exact | None:
+    return None if value is None else argument(value, f"the default {role}", decimal, infinite=role == "capacity")
+
+
+def _source(rows: Rows, role: Role, choice: object, decimal: str | None) -> _Source | Amounts:
+    """The cells that the user chose, or the finished column if the choice is a number."""
+    name = role if choice is None else choice
+    position = find_column(rows.headers, name) if isinstance(name, str) else None
+    if position is None and choice is not None:
+        if not isinstance(choice, str) or is_number(choice):
+            value = argument(choice, f"the {role} for every link", decimal, infinite=role == "capacity")
+            return _repeated(value, len(rows))
+        if role == "cost" and choice.casefold() == "distance":
+            return _by_distance(rows)
+        if len(rows) > len(rows.own):
+            raise InputError(
+                f"the {role} is to come from {quoted(choice)}, but there is no such {rows.noun}; "
+                f"{existing(rows.headers, rows.noun)}"
+            )
+
+    cells: Cells = [None] * len(rows) if position is None else rows.column(position)
+    if rows.own:
+        cells = _with_options(rows, role, list(cells))
+    advice = f"{existing(rows.headers, rows.noun)}. Name one, or give a number for every link, with {option(role)}, or"
+    name = name if position is None else rows.headers[position]
+    return _Source(role, packed(cells), str(name), lambda _: advice)
+
+
+def _repeated(value: Exact, length: int) -> Amounts:
+    one = Amounts.of([value])
+    return Amounts.scaled(np.full(length, -1 if isinstance(value, float) else one.units[0], np.int64), one.unit)
+
+
+def _with_options(rows: Rows, role: Role, cells: list[Any]) -> list[Any]:
+    for row, (capacity, cost) in rows.own.items():
+        if not has_no_value(cells[row]):
+            raise InputError(f"{rows.place(row)} has both options and a {role}; give one or the other")
+        cells[row] = capacity if role == "capacity" else cost
+    return cells
+
+
+def _by_distance(rows: Rows) -> _Source:
+    nodes = list(rows.index)
+
+    def advice(gaps: list[int]) -> str:
+        ends = np.union1d(rows.tail[gaps], rows.head[gaps]).tolist()
+        unplaced = [rows.labels.get(node, nodes[node]) for node in ends if node not in rows.coordinates]
+        return f"there are no coordinates for {first_few(unplaced)}. Add them, or"
+
+    lengths = distances(zip(rows.tail.tolist(), rows.head.tolist(), strict=True), rows.coordinates, nodes)
+    return _Source("cost", packed(lengths), "distance", advice)
+
+
+def _amounts(rows: Rows, source: _Source | Amounts, notation: Notation, default: Exact | None) -> Amounts:
+    if isinstance(source, Amounts):
+        return source
+    role = source.role
+    title = role if source.name == role else f"{role} ({quoted(source.name)})"
+
+    def fill(gaps: list[int]) -> Exact:
+        if default is not None:
+            return default
+        places = ", ".join(map(rows.place, gaps[:3])) + (f" and {len(gaps) - 3:,} more" if len(gaps) > 3 else "")
+        raise InputError(
+            f"the {title} is missing for {len(gaps):,} of {len(rows):,} link{'s' * (len(rows) > 1)}: {places}; "
+            f"{source.advice(gaps)} fill the gaps with {option('default_' + role)}"
+        )
+
+    return amounts_of(
+        source.cells, notation, lambda row: f"{rows.place(row)}: the {title}", fill, infinite=role == "capacity"
+    )
+
+
+def _counts(rows: Rows, cells: Cells, notation: Notation) -> Ints:
+    def what(row: int) -> str:
+        return f"{rows.place(row)}: the count"
+
+    amounts = amounts_of(cells, notation, what, lambda _: 1, infinite=True)
+    _, firsts, kinds = np.unique(amounts.units, return_index=True, return_inverse=True)
+    counts = [copies(plain(amounts.value(row)), what(row)) for row in firsts.tolist()]
+    return np.array(counts, np.int64)[kinds]
+
+
+def _directions(rows: Rows) -> Ints:
+    directed = np.empty(len(rows), np.int64)
+    directed[:] = rows.one_way
+    cells = rows.find("directed")
+    for row, cell in enumerate(() if cells is None else listed(cells)):
+        if (said := truth(cell)) is not None:
+            directed[row] = said
+        elif not has_no_value(cell):
+            raise InputError(f"{rows.place(row)}: directed is {quoted(cell)}, but it must be true or false")
+    return directed

@@ -1,0 +1,53 @@
+"""Takes the columns out of a DataFrame or the like, without importing its library."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from netdesign.model.cells import Cells
+from netdesign.model.errors import InputError, quoted
+
+
+def columns_of(table: Any) -> tuple[list[object], list[Cells]]:
+    """The headers and the columns of a DataFrame, a mapping of columns, a record array or a list of dicts."""
+    pairs = _named_columns(table)
+    headers = [header for header, _ in pairs]
+    columns = [_cells(header, column) for header, column in pairs]
+    for header, column in zip(headers, columns, strict=True):
+        if len(column) != len(columns[0]):
+            raise InputError(
+                f"the columns {quoted(headers[0])} and {quoted(header)} differ in length: "
+                f"{len(columns[0]):,} and {len(column):,}"
+            )
+    return headers, columns
+
+
+def _named_columns(table: Any) -> list[tuple[object, Any]]:
+    if hasattr(table, "items"):
+        return list(table.items())
+    names = getattr(getattr(table, "dtype", None), "names", None)
+    if names := names or getattr(table, "column_names", None) or getattr(table, "columns", None):
+        return [(name, table[name]) for name in names]
+    if isinstance(table, Iterable) and not isinstance(table, str | bytes):
+        records = list(table)
+        if all(isinstance(record, Mapping) for record in records):
+            names = dict.fromkeys(name for record in records for name in record)
+            return [(name, [record.get(name) for record in records]) for name in names]
+    raise InputError(f"a table is a DataFrame, a mapping of columns or a list of dicts, not {quoted(table)}")
+
+
+def _cells(header: object, column: Any) -> Cells:
+    if isinstance(column, Mapping):  # As DataFrame.to_dict() gives them.
+        return list(column.values())
+    if isinstance(column, str | bytes | set) or not isinstance(column, Iterable) or getattr(column, "ndim", 1) == 0:
+        raise InputError(f"the column {quoted(header)} is {quoted(column)}, but it must be a sequence of cells")
+    dtype = getattr(column, "dtype", None)
+    if isinstance(dtype, np.dtype) and dtype.kind in "iuf":
+        array = np.asanyarray(column)
+        if type(array) is np.ndarray and array.ndim == 1:  # A masked array would lose its mask.
+            return array
+    for method in ("tolist", "to_pylist"):
+        if hasattr(column, method):
+            return list(getattr(column, method)())
+    return list(column)

@@ -1,0 +1,143 @@
+"""Makes links of a graph's edges, whether networkx holds them or a file."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netdesign.model.assembly import assemble
+from netdesign.model.cells import as_text, is_blank
+from netdesign.model.errors import InputError, quoted
+from netdesign.model.headers import find_column
+from netdesign.model.links import Links
+from netdesign.model.rows import Rows
+from netdesign.model.settings import Settings
+
+Attributes = Mapping[Any, Any]
+
+_AXES = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("x", "y"))
+
+
+class Edge(NamedTuple):
+    tail: Hashable
+    head: Hashable
+    attributes: Attributes
+    one_way: bool
+    line: int | None = None
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Every edge's ends are among `nodes`."""
+
+    nodes: Mapping[Hashable, Attributes]
+    edges: Sequence[Edge]
+
+
+def graph_of_networkx(graph: Any) -> Graph:
+    """The contents of any of networkx's four graph classes."""
+    if not all(hasattr(graph, name) for name in ("is_directed", "nodes", "edges")):
+        raise InputError(f"a networkx graph is needed, not {quoted(graph)}")
+    one_way = graph.is_directed()
+    return Graph(dict(graph.nodes(data=True)), [Edge(u, v, data, one_way) for u, v, data in graph.edges(data=True)])
+
+
+def links_of_graph(graph: Graph, settings: Settings) -> Links:
+    """The graph's links. An edge with a list of `options` becomes a row for each."""
+    index = {node: position for position, node in enumerate(graph.nodes)}
+    labels, coordinates = _describe_nodes(graph.nodes)
+    headers = list(dict.fromkeys(chain.from_iterable(edge.attributes for edge in graph.edges)))
+
+    def edge_place(number: int) -> str:
+        edge = graph.edges[number]
+        tail, head = (quoted(labels.get(index[node], node)) for node in (edge.tail, edge.head))
+        return f"{f'link {number + 1}' if edge.line is None else f'line {edge.line}'} ({tail} to {head})"
+
+    numbers: Sequence[int] = range(len(graph.edges))
+    own: dict[int, tuple[object, object]] = {}
+    if "options" in headers:
+        numbers = []
+        for number, edge in enumerate(graph.edges):
+            options = _options(edge.attributes.get("options"), edge_place(number))
+            own.update(enumerate(options, len(numbers)))
+            numbers += [number] * (len(options) or 1)
+    edges = [graph.edges[number] for number in numbers] if own else graph.edges
+    names = _names(graph.edges, headers)
+
+    rows = Rows(
+        index=index,
+        tail=np.array([index[edge.tail] for edge in edges], np.int64),
+        head=np.array([index[edge.head] for edge in edges], np.int64),
+        headers=headers,
+        column=lambda position: [edge.attributes.get(headers[position]) for edge in edges],
+        place=lambda row: edge_place(numbers[row]),
+        names=names and [names[number] for number in numbers],
+        noun="attribute",
+        one_way=[edge.one_way for edge in edges],
+        own=own,
+        owner=np.searchsorted(numbers, numbers).astype(np.int64) if own else None,
+        labels=labels,
+        coordinates=coordinates,
+    )
+    return assemble(rows, settings)
+
+
+def _options(options: Any, place: str) -> list[tuple[object, object]]:
+    if is_blank(options) or isinstance(options, str):  # Text is some other program's attribute.
+        return []
+    try:
+        pairs = [_pair(option) for option in options]
+    except (TypeError, ValueError, KeyError):
+        raise InputError(f"{place}: options must be (capacity, cost) pairs, not {quoted(options)}") from None
+    if not pairs:
+        raise InputError(f"{place}: the list of options is empty")
+    return pairs
+
+
+def _pair(option: Any) -> tuple[object, object]:
+    if isinstance(option, Mapping):
+        return option["capacity"], option["cost"]
+    if isinstance(option, str | set):
+        raise TypeError
+    capacity, cost = option
+    return capacity, cost
+
+
+def _names(edges: Sequence[Edge], headers: list[object]) -> list[str] | None:
+    """`link` joins edges as it joins rows. `name` and `id` often repeat for other reasons, and then do not count."""
+    for wanted in ("link", "name", "id"):
+        if (position := find_column(headers, wanted)) is not None:
+            names = [as_text(edge.attributes.get(headers[position])) for edge in edges]
+            given = list(filter(None, names))
+            if wanted == "link" or len(set(given)) == len(given):
+                return names
+    return None
+
+
+def _describe_nodes(nodes: Mapping[Hashable, Attributes]) -> tuple[dict[int, str], dict[int, tuple[float, float]]]:
+    labels, coordinates = {}, {}
+    for position, attributes in enumerate(nodes.values()):
+        if attributes:
+            lowered = {str(name).casefold(): value for name, value in attributes.items()}
+            if label := as_text(lowered.get("label")) or as_text(lowered.get("name")):
+                labels[position] = label
+            if point := _position(lowered):
+                coordinates[position] = point
+    return labels, coordinates
+
+
+def _position(attributes: dict[str, Any]) -> tuple[float, float] | None:
+    pairs = [(attributes[x], attributes[y]) for x, y in _AXES if x in attributes and y in attributes]
+    pos = attributes.get("pos")
+    for pair in (*pairs, pos.strip("()[]! ").split(",") if isinstance(pos, str) else pos):
+        if pair is not None:
+            try:
+                x, y = float(pair[0]), float(pair[1])
+            except (TypeError, ValueError, LookupError, OverflowError):
+                continue
+            if math.isfinite(x) and math.isfinite(y):
+                return x, y
+    return None

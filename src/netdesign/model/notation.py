@@ -1,0 +1,125 @@
+"""Numbers as people type them: decimal commas, thousands separators and currency signs."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from typing import Literal
+
+from netdesign.model.errors import InputError, quoted, warn
+from netdesign.model.numbers import Exact, exact
+from netdesign.model.settings import option
+
+Point = Literal["usual", "likely", "doubtful"]
+"""How far the point in 1.250 can be trusted to be a decimal point when no other number settles it."""
+
+_NAMES = {".": "point", ",": "comma"}
+_CURRENCY = re.compile("[$£¥€₩₪₹₺₽]")
+_LOOKALIKES = str.maketrans({"\u2212": "-", "\u2019": "'"})
+
+
+def _pattern(mark: str, other: str) -> re.Pattern[str]:
+    # Groups of two are India's: 12,34,567.
+    grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{other} '_])(?:(?:\d{{3}}(?P=gap))*|(?:\d\d(?P=gap))+)\d{{3}}"
+    fraction = rf"(?:[{mark}](?P<fraction>\d*))?"
+    return re.compile(rf"(?P<sign>[+-]?)(?=[{mark}]?\d)(?P<whole>{grouped}|\d*){fraction}(?P<power>[eE][+-]?\d+)?")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+class Notation:
+    """One table's way of writing numbers. The user settles it, or else the first number that reads only one way."""
+
+    def __init__(self, decimal: str | None = None, point: Point = "usual") -> None:
+        self._mark = decimal
+        self._point = point
+        self._witness = option("decimal")
+
+    @property
+    def settled(self) -> bool:
+        return self._mark is not None
+
+    @property
+    def plain_mark(self) -> str | None:
+        """The mark that is certainly decimal when it stands alone between digits."""
+        return self._mark or ("." if self._point == "usual" else None)
+
+    def learn(self, cells: Iterable[object], place: Callable[[int], str]) -> None:
+        """Look for a number that shows which mark is the decimal one."""
+        if self.settled:
+            return
+        for row, cell in enumerate(cells):
+            if isinstance(cell, str) and ("." in cell or "," in cell):
+                readings = _readings(cell)
+                if len(readings) == 1:
+                    (self._mark,) = readings
+                    self._witness = f"{quoted(cell)} ({place(row)})"
+                    return
+
+    def exact(self, cell: object, what: str, *, infinite: bool = False) -> Exact:
+        """The cell's value, as `numbers.exact` gives it."""
+        return exact(self._standard(cell, what) if isinstance(cell, str) else cell, what, infinite=infinite)
+
+    def _standard(self, text: str, what: str) -> str:
+        readings = _readings(text)
+        if not readings:
+            word = text.strip().casefold()
+            if word in ("inf", "+inf", "infinity", "∞", "unlimited"):
+                return "inf"
+            raise InputError(f"{what} is {quoted(text)}, which is not a number")
+        if self._mark is not None:
+            if self._mark not in readings:
+                raise InputError(
+                    f"{what} is {quoted(text)}, but {self._witness} makes the decimal mark a {_NAMES[self._mark]}"
+                )
+            return readings[self._mark]
+        if len(set(readings.values())) == 1:
+            return next(iter(readings.values()))
+        if "," in text or self._point == "doubtful":
+            raise InputError(
+                f"{what} is {quoted(text)}, which is ambiguous: {readings['.']} if the decimal mark is a point and "
+                f"{readings[',']} if it is a comma; say which with {option('decimal')}"
+            )
+        if self._point == "likely":
+            warn(
+                f"{what} is {quoted(text)}, read with a decimal point; "
+                f"if points separate thousands here, set {option('decimal')} to ','"
+            )
+            self._point = "usual"
+        return readings["."]
+
+
+def argument(value: object, what: str, decimal: str | None, *, infinite: bool = False) -> Exact:
+    """A number given as an option. Unless it is ambiguous, it need not be written as the file's numbers are."""
+    ambiguous = isinstance(value, str) and len(_readings(value)) > 1
+    return Notation(decimal if ambiguous else None).exact(value, what, infinite=infinite)
+
+
+def is_number(text: str) -> bool:
+    """Whether the text is a number in any notation."""
+    return bool(_readings(text)) or text.strip().casefold() in ("inf", "infinity")
+
+
+def currencies(cells: Iterable[object]) -> list[str]:
+    """The currency signs in these cells."""
+    return sorted(set(_CURRENCY.findall("".join(cell for cell in cells if isinstance(cell, str)))))
+
+
+def _readings(text: str) -> dict[str, str]:
+    """For each decimal mark under which the text is a number, that number as Python writes it."""
+    if not text.isascii():
+        # Only spaces are made plain: full normalisation would turn 10² into 102.
+        text = "".join(" " if unicodedata.category(c) == "Zs" else c for c in text).translate(_LOOKALIKES)
+    text = text.strip()
+    if _CURRENCY.match(text):
+        text = text[1:].lstrip()
+    elif _CURRENCY.match(text[-1:]):
+        text = text[:-1].rstrip()
+    readings = {}
+    for mark, pattern in _PATTERNS.items():
+        # Nobody groups thousands before an exponent, so 1,250E+03 has a decimal comma.
+        if (match := pattern.fullmatch(text)) and not (match["gap"] and match["power"]):
+            whole = match["whole"].replace(match["gap"], "") if match["gap"] else match["whole"]
+            fraction = f".{match['fraction']}" if match["fraction"] else ""
+            readings[mark] = f"{match['sign']}{whole}{fraction}{match['power'] or ''}"
+    return readings

@@ -1,0 +1,34 @@
+"""How the user wants a table or a graph to be read."""
+
+from dataclasses import dataclass
+
+from netdesign.model.errors import InputError, quoted
+from netdesign.model.numbers import Number
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The keywords that `read`, `from_table` and `from_networkx` share."""
+
+    capacity: str | Number | None = None
+    cost: str | Number | None = None
+    default_capacity: str | Number | None = None
+    default_cost: str | Number | None = None
+    directed: bool = False
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("directed", self.directed, (True, False))
+        check_choice("decimal", self.decimal, (None, ".", ","))
+
+
+def check_choice(keyword: str, value: object, choices: tuple[object, ...]) -> None:
+    """Refuse a value that is not among the choices."""
+    if getattr(value, "ndim", 0) or value not in choices:
+        shown = " or ".join(repr(choice) for choice in choices if choice is not None)
+        raise InputError(f"{keyword} is {quoted(value)}, but it must be {shown}")
+
+
+def option(keyword: str) -> str:
+    """An option as messages name it, for users of the command and of the library alike."""
+    return f"--{keyword.replace('_', '-')} ({keyword}= in Python)"

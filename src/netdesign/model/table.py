@@ -1,0 +1,100 @@
+"""Makes links of a table's rows."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from itertools import chain, count
+
+import numpy as np
+
+from netdesign.model.arrays import Ints
+from netdesign.model.assembly import assemble
+from netdesign.model.cells import Cells, as_text, is_blank, listed
+from netdesign.model.errors import InputError, quoted, warn
+from netdesign.model.frames import columns_of
+from netdesign.model.headers import find_column, find_ends
+from netdesign.model.links import Links
+from netdesign.model.notation import Point
+from netdesign.model.rows import Rows
+from netdesign.model.settings import Settings
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Columns of equal length, fetched by position."""
+
+    headers: Sequence[object]
+    column: Callable[[int], Cells]
+    text: Callable[[int], Sequence[str]]
+    """A column as trimmed text."""
+    place: Callable[[int], str]
+    point: Point = "usual"
+
+
+def links_of_frame(table: object, settings: Settings) -> Links:
+    """The links in a DataFrame or the like. Nodes stay as given."""
+    headers, columns = columns_of(table)
+    tails, heads = (listed(columns[position]) for position in find_ends(headers))
+    # An empty row of a spreadsheet comes through pandas as a row of NaN.
+    empty = {row for row, tail in enumerate(tails) if is_blank(tail) and all(is_blank(c[row]) for c in columns)}
+    kept: Sequence[int] = range(len(tails))
+    if empty:
+        kept = [row for row in kept if row not in empty]
+        columns = [[column[row] for row in kept] for column in columns]
+        tails, heads = [tails[row] for row in kept], [heads[row] for row in kept]
+
+    def place(row: int) -> str:
+        return f"row {kept[row] + 1} ({quoted(tails[row])} to {quoted(heads[row])})"
+
+    grid = Grid(headers, columns.__getitem__, lambda position: list(map(as_text, listed(columns[position]))), place)
+    links = _links(grid, *_number_nodes(tails, heads, place), settings)
+    _warn_of_twins(links.nodes)
+    return links
+
+
+def links_of_grid(grid: Grid, settings: Settings) -> Links:
+    """The links in a file's table. Nodes are text."""
+    tail, head = find_ends(grid.headers)
+    return _links(grid, *_number_nodes(grid.text(tail), grid.text(head), grid.place), settings)
+
+
+def _links(grid: Grid, index: dict[Hashable, int], ends: Ints, settings: Settings) -> Links:
+    position = find_column(grid.headers, "link", "link id", "link name")
+    names = None if position is None else grid.text(position)
+    rows = Rows(index, ends[::2], ends[1::2], grid.headers, grid.column, grid.place, names, point=grid.point)
+    return assemble(rows, settings)
+
+
+def _number_nodes(
+    tails: Sequence[Hashable], heads: Sequence[Hashable], place: Callable[[int], str]
+) -> tuple[dict[Hashable, int], Ints]:
+    """Each node's position, and the positions of each row's tail and head in turn."""
+    index: dict[Hashable, int] = defaultdict(count().__next__)
+    try:
+        ends = np.fromiter(
+            map(index.__getitem__, chain.from_iterable(zip(tails, heads, strict=True))), np.int64, 2 * len(tails)
+        )
+    except TypeError:
+        for row, pair in enumerate(zip(tails, heads, strict=True)):
+            try:
+                hash(pair)
+            except TypeError:
+                raise InputError(f"{place(row)}: a node must be hashable, as a tuple is and a list is not") from None
+        raise
+    for position, node in enumerate(index):
+        if node == "" if type(node) is str else is_blank(node):
+            row, side = divmod(int((ends == position).argmax()), 2)
+            raise InputError(f"{place(row)}: the {('from', 'to')[side]!r} node is missing")
+    return dict(index), ends
+
+
+def _warn_of_twins(nodes: list[Hashable]) -> None:
+    """pandas reads one column's 7 as a number and another's as text, which would split the node in silence."""
+    kinds = set(map(type, nodes))
+    if str not in kinds:
+        return
+    seen: dict[str, Hashable] = {}
+    for node in nodes:
+        if (twin := seen.setdefault(as_text(node), node)) is not node:
+            warn(f"{quoted(twin)} and {quoted(node)} look alike, but are different nodes")
+            return
