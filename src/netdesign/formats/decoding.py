@@ -29,13 +29,24 @@ def find_encoding(stream: BinaryIO, given: str | None, name: str) -> str:
     line = _first_bad_line(stream, encoding)
     if line is None:
         return encoding
-    if known is None and _first_bad_line(stream, "cp1252") is None:
+    if known is None and not _mostly_utf8(stream) and _first_bad_line(stream, "cp1252") is None:
         warn(
             f"{name} is not UTF-8 (line {line}), so it was read as Windows-1252; "
             f"if names look wrong, give the right encoding with {option('encoding')}"
         )
         return "cp1252"
-    raise InputError(f"line {line} is not {encoding} text; give the file's encoding with {option('encoding')}")
+    raise InputError(f"line {line} is not {encoding} text; mend it, or give the encoding with {option('encoding')}")
+
+
+def _mostly_utf8(stream: BinaryIO) -> bool:
+    """Whether this is UTF-8 with a few stray bytes. A code page would then garble every good accent."""
+    stream.seek(0)
+    good = bad = 0
+    while block := stream.read(_BLOCK):
+        text = block.decode("utf-8", "replace")
+        bad += (here := text.count("\ufffd"))
+        good += len(text) - here - len(text.encode("ascii", "ignore"))
+    return good >= bad
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 from netdesign.formats.sheet import (
     HEADER_WITHIN,
+    PERFECT,
     Batch,
     Heading,
     Sheet,
     find_header,
     is_filler,
     no_header,
+    warn_of_data_above,
 )
 from netdesign.formats.source import Source
 from netdesign.model.errors import InputError
@@ -40,12 +42,21 @@ def open_delimited(source: Source, heading: Heading) -> Sheet:
     with source.text() as stream:
         lines = list(islice(stream, HEADER_WITHIN))
     declared = _SEP_LINE.match(lines[0]) if lines else None
-    tops = [_top(lines, delimiter) for delimiter in ([declared[1]] if declared and declared[1] != '"' else _DELIMITERS)]
-    found = [(*find_header(top.rows, heading), top) for top in tops]
-    # Spaces split any title into words, so they are the last resort.
-    score, position, top = max(found, key=lambda it: (it[0] and it[2].delimiter != " ", it[0]))
+    score, position, top = 0, 0, _Top("", [], [])
+    seen: list[list[str]] = []
+    for delimiter in [declared[1]] if declared and declared[1] != '"' else _DELIMITERS:
+        # Spaces split any title into words, so they are the last resort.
+        if score == PERFECT or (score and delimiter == " "):
+            break
+        candidate = _top(lines, delimiter)
+        if (found := find_header(candidate.rows, heading))[0] > score:
+            (score, position), top = found, candidate
+        if delimiter != " ":
+            seen += candidate.rows[:10]
     if not score:
-        raise no_header((row for top in tops if top.delimiter != " " for row in top.rows[:10]), heading)
+        raise no_header(seen, heading)
+    if top.delimiter != " ":
+        warn_of_data_above(top.rows[:position])
     header = top.rows[position]
     return Sheet(
         header,
@@ -56,7 +67,7 @@ def open_delimited(source: Source, heading: Heading) -> Sheet:
 
 def _top(lines: list[str], delimiter: str) -> _Top:
     top = _Top(delimiter, [], [])
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(_unpadded(lines, delimiter), delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
             top.rows.append(row)
@@ -81,7 +92,8 @@ def _batches(source: Source, delimiter: str, skip: int, width: int) -> Iterator[
                 rows.extend(islice(reader, _BATCH))
             except csv.Error as error:
                 line = first + sum(map(_height, rows))
-                raise InputError(f"line {line}: a quote is misplaced or never closed ({error})") from None
+                cause = "a cell is too long, or a quote is" if "limit" in str(error) else "a quote is misplaced or"
+                raise InputError(f"line {line}: {cause} never closed ({error})") from None
             if not rows:
                 return
             one_line_each = skip + reader.line_num + 1 - first == len(rows)
@@ -93,7 +105,9 @@ def _batches(source: Source, delimiter: str, skip: int, width: int) -> Iterator[
 
 def _unpadded(lines: list[str], delimiter: str) -> Iterable[str]:
     """The lines without spaces after a closing quote, which a strict reader refuses."""
-    if delimiter == " " or '" ' not in "".join(lines):
+    if delimiter == " ":
+        return (line.strip() + "\n" for line in lines)
+    if '" ' not in "".join(lines):
         return lines
     padding = re.compile(f'" +(?={re.escape(delimiter)}|$)')
     return (padding.sub('"', line) for line in lines)

@@ -4,8 +4,10 @@ import json
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
+
 from netdesign.formats.collector import Collector, numeral
-from netdesign.formats.limits import MOST_DEPTH
+from netdesign.formats.limits import MOST_DEPTH, check_depth
 from netdesign.formats.sheet import tidy
 from netdesign.formats.source import Source
 from netdesign.model.cells import truth
@@ -13,7 +15,8 @@ from netdesign.model.errors import InputError, first_few, quoted
 from netdesign.model.graph import Edge, Graph
 from netdesign.model.headers import find_ends
 
-_TOO_DEEP = f"the nesting is deeper than the limit of {MOST_DEPTH} levels"
+_NOT_STRUCTURE = bytes(code for code in range(256) if code not in b'[]{}"\n')
+_STEP = np.array([(code in b"[{") - (code in b"]}") for code in range(256)], np.int8)
 
 
 def read_node_link(source: Source) -> Graph:
@@ -54,13 +57,23 @@ def read_node_link(source: Source) -> Graph:
     return collector.finish()
 
 
+def _check_nesting(text: str) -> None:
+    """The parser recurses, and so does printing what it returns."""
+    unescaped = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), np.uint8)
+    outside_strings = ~np.logical_xor.accumulate(marks == ord('"'))
+    depth = np.cumsum(_STEP[marks] * outside_strings, dtype=np.int32)
+    if depth.max(initial=0) > MOST_DEPTH:
+        first = int((depth > MOST_DEPTH).argmax())
+        check_depth(int(depth[first]), 1 + int((marks[:first] == ord("\n")).sum()))
+
+
 def _parse(text: str) -> Any:
+    _check_nesting(text)
     try:
         return json.loads(text, parse_float=numeral, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: the JSON is broken ({error.msg})") from None
-    except RecursionError:
-        raise InputError(_TOO_DEEP) from None
     except InputError:
         raise
     except ValueError:
@@ -85,15 +98,13 @@ def _entries(document: dict[str, Any], key: str) -> list[Any]:
     return entries
 
 
-def _node(value: Any, place: str, depth: int = 0) -> Hashable:
+def _node(value: Any, place: str) -> Hashable:
     if isinstance(value, str) and value.strip():
         return tidy(value).strip()
     if isinstance(value, int):
         return value
     if isinstance(value, list):
-        if depth > MOST_DEPTH:
-            raise InputError(f"{place}: {_TOO_DEEP}")
-        return tuple(_node(part, place, depth + 1) for part in value)
+        return tuple(_node(part, place) for part in value)
     if value is None or isinstance(value, dict | str | float):  # The only floats are NaN and the infinities.
         raise InputError(f"{place}: {quoted(value)} cannot be a node's id")
     return float(value)

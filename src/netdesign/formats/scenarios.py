@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from netdesign.formats.delimited import open_delimited
 from netdesign.formats.detection import is_workbook
-from netdesign.formats.sheet import Batch, Heading, Sheet, header_text, overflow, tidy
+from netdesign.formats.sheet import PERFECT, Batch, Heading, Sheet, header_text, overflow, tidy
 from netdesign.formats.source import File, Source
 from netdesign.model.cells import as_text, has_no_value, is_blank, listed
 from netdesign.model.errors import InputError
@@ -22,7 +22,7 @@ _QUESTIONS = ("demand", "budget")
 
 def _score(cells: Sequence[str]) -> int:
     present = set(map(loose, cells))
-    return all(present.intersection(names) for names in (_SOURCE, _SINK, _QUESTIONS))
+    return PERFECT if all(present.intersection(names) for names in (_SOURCE, _SINK, _QUESTIONS)) else 0
 
 
 _HEADING = Heading(_score, "'source', 'sink' and 'demand' or 'budget'")
@@ -60,9 +60,12 @@ class Scenarios:
         # A first pass, so that a broken file fails before any work is done and a late 2,5 settles an early 1,250.
         self._notation = Notation(decimal, sheet.point)
         self._length = 0
+        lengths: set[int] = set()
         for batch in sheet.batches():
+            lengths.update(map(len, batch.rows))
             self._length += len(batch.rows)
             self._learn(batch)
+        self._shortest = min(lengths, default=0)
 
     def _learn(self, batch: Batch) -> None:
         for position in self._amounts.values():
@@ -92,7 +95,7 @@ class Scenarios:
                     yield Scenario(line, cells, source, sink, amounts.get("demand"), amounts.get("budget"), None)
 
     def _question(self, row: list[Any]) -> dict[str, Exact]:
-        if problem := overflow(row, len(self.header)):
+        if problem := overflow(row, self.header, self._shortest):
             raise InputError(problem)
         for role, position in zip(("source", "sink"), self._ends, strict=True):
             if is_blank(row[position]):

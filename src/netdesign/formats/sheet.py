@@ -1,5 +1,6 @@
 """What delimited text and a workbook's sheet have in common: a header somewhere near the top, and rows below it."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -7,20 +8,24 @@ from typing import Any, NamedTuple
 
 from netdesign.formats.limits import MOST_COLUMNS
 from netdesign.model.cells import as_text
-from netdesign.model.errors import InputError, first_few
-from netdesign.model.notation import Point
+from netdesign.model.errors import InputError, first_few, warn
+from netdesign.model.headers import loose
+from netdesign.model.notation import Point, is_number
 
 HEADER_WITHIN = 200
 """Rows at the top of a table among which the header is sought."""
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+PERFECT = 2
+"""The score of a row that is surely the header."""
+
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 
 
 class Heading(NamedTuple):
     """The header that a reader looks for."""
 
     score: Callable[[Sequence[str]], int]
-    """0 for a row that is not it, and higher for a better match."""
+    """From 0, for a row that is not the header, to `PERFECT`."""
     description: str
 
 
@@ -42,7 +47,9 @@ class Sheet:
 
 def tidy(text: str) -> str:
     """Text without invisible characters, and with its accents in one form, so that names that look alike are equal."""
-    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).replace("\xa0", " "))
 
 
 def header_text(row: Iterable[object]) -> list[str]:
@@ -51,11 +58,24 @@ def header_text(row: Iterable[object]) -> list[str]:
 
 def find_header(rows: Sequence[Sequence[object]], heading: Heading) -> tuple[int, int]:
     """The best score among the rows, and the first row that has it."""
-    scores = [heading.score(header_text(row)) if len(row) > 1 else 0 for row in rows] or [0]
-    best = max(scores)
-    if best and len(rows[scores.index(best)]) > MOST_COLUMNS:
-        raise InputError(f"there are more columns than the limit of {MOST_COLUMNS:,}")
-    return best, scores.index(best)
+    best, position = 0, 0
+    for number, row in enumerate(rows):
+        if len(row) > 1 and (score := heading.score(header_text(row))) > best:
+            if len(row) > MOST_COLUMNS:
+                raise InputError(f"there are more columns than the limit of {MOST_COLUMNS:,}")
+            best, position = score, number
+            if best == PERFECT:
+                break
+    return best, position
+
+
+def warn_of_data_above(titles: Iterable[Sequence[object]]) -> None:
+    """Sorting a file moves its header down, and the rows above would be lost as if they were titles."""
+    for row in titles:
+        filled = [cell for cell in header_text(row) if cell]
+        if len(filled) >= 3 and not filled[0].startswith("#") and any(map(is_number, filled[2:])):
+            warn(f"a row above the header looks like data, but is skipped as a title: {first_few(filled)}")
+            return
 
 
 def no_header(rows: Iterable[Sequence[object]], heading: Heading) -> InputError:
@@ -67,15 +87,20 @@ def no_header(rows: Iterable[Sequence[object]], heading: Heading) -> InputError:
 
 def is_filler(row: Sequence[object]) -> bool:
     """Whether the row is empty, or only a `#` comment."""
-    texts = header_text(row)
-    return not any(texts[1:]) and (not texts or texts[0][:1] in ("", "#", "\x1a"))
+    return not any(map(as_text, row[1:])) and (not row or tidy(as_text(row[0]))[:1] in ("", "#", "\x1a"))
 
 
-def overflow(row: Sequence[object], width: int) -> str | None:
-    """What is wrong if the row has values beyond the header's last column."""
-    if not any(header_text(row[width:])):
+def overflow(row: Sequence[object], header: Sequence[str], shortest: int) -> str | None:
+    """What is wrong if the row has more cells than the header. `shortest` is the least length among all rows.
+
+    Extra cells that are empty are harmless if every row has them, or if the last column is never empty.
+    Otherwise a split 1,250 may have pushed an empty last cell out.
+    """
+    if len(row) <= len(header):
+        return None
+    if not any(header_text(row[len(header) :])) and (len(row) == shortest or loose(header[-1]) in ("capacity", "cost")):
         return None
     return (
-        f"there are {len(row)} cells under a header of {width}; "
+        f"there are {len(row)} cells under a header of {len(header)}; "
         "a name or a number that holds the separator needs quotes around it"
     )

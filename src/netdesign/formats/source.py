@@ -33,7 +33,7 @@ class Source:
             self.name = name if isinstance(name, str) else "the input"
             with self.blamed():
                 self._keep(file)
-        elif file == "-":
+        elif os.fspath(file) == "-":
             self.name = "standard input"
             with self.blamed():
                 self._keep(getattr(sys.stdin, "buffer", sys.stdin) or io.BytesIO())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from netdesign.formats.limits import check_links
-from netdesign.formats.sheet import Heading, Sheet, header_text, overflow, tidy
+from netdesign.formats.sheet import PERFECT, Heading, Sheet, header_text, overflow, tidy
 from netdesign.model.errors import InputError
 from netdesign.model.headers import end_names, loose
 from netdesign.model.links import Links
@@ -16,7 +16,7 @@ from netdesign.model.table import Grid, links_of_grid
 def _score(cells: Sequence[str]) -> int:
     if end_names(cells) is None:
         return 0
-    return 2 if {"capacity", "cost"}.intersection(map(loose, cells)) else 1
+    return PERFECT if {"capacity", "cost"}.intersection(map(loose, cells)) else 1
 
 
 LINK_HEADING = Heading(_score, "'from' and 'to' (or 'source' and 'target')")
@@ -48,6 +48,8 @@ class _Column:
 
 
 def _split(part: str) -> list[str]:
+    if part.isascii() and not any(space in part for space in " \t\n"):
+        return part.split("\0")
     return list(map(str.strip, tidy(part).split("\0")))
 
 
@@ -56,17 +58,17 @@ def read_table(sheet: Sheet, settings: Settings) -> Links:
     width = len(sheet.header)
     columns = [_Column() for _ in range(width)]
     lines = array("q")
+    lengths: set[int] = set()
     for batch in sheet.batches():
-        if max(map(len, batch.rows), default=0) > width:
-            for line, row in zip(*batch, strict=True):
-                if problem := overflow(row, width):
-                    raise InputError(f"{sheet.line_word} {line}: {problem}")
+        lengths.update(map(len, batch.rows))
         for column, cells in zip(columns, zip(*batch.rows, strict=False), strict=False):
             column.extend(cells)
         lines.extend(batch.lines)
         check_links(len(lines))
     if not lines:
         raise InputError("there is a header, but no links below it")
+    if max(lengths) > width:
+        _check_overflow(sheet, min(lengths))
     grid = Grid(
         header_text(sheet.header),
         lambda position: columns[position].cells(),
@@ -75,3 +77,10 @@ def read_table(sheet: Sheet, settings: Settings) -> Links:
         sheet.point,
     )
     return links_of_grid(grid, settings)
+
+
+def _check_overflow(sheet: Sheet, shortest: int) -> None:
+    for batch in sheet.batches():
+        for line, row in zip(*batch, strict=True):
+            if problem := overflow(row, sheet.header, shortest):
+                raise InputError(f"{sheet.line_word} {line}: {problem}")

@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks."""
+"""Excel's xlsx workbooks."""
 
 import re
 import zipfile
@@ -9,7 +9,16 @@ from typing import Any
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from netdesign.formats import limits
-from netdesign.formats.sheet import HEADER_WITHIN, Batch, Heading, Sheet, find_header, is_filler, no_header
+from netdesign.formats.sheet import (
+    HEADER_WITHIN,
+    Batch,
+    Heading,
+    Sheet,
+    find_header,
+    is_filler,
+    no_header,
+    warn_of_data_above,
+)
 from netdesign.formats.source import Source
 from netdesign.model.cells import as_text
 from netdesign.model.errors import InputError, first_few, quoted
@@ -21,8 +30,10 @@ _FILLED_CELL = re.compile(rb'r="([A-Za-z]{1,7})([0-9]{1,12})"[^<>]*(?<!/)>')
 def open_workbook(source: Source, heading: Heading, sheet: str | int | None) -> Sheet:
     """The sheet that was asked for, or else the one that has the header."""
     with _library_errors(), source.binary() as stream:
-        if zipfile.is_zipfile(stream):
-            _check_size(zipfile.ZipFile(stream))
+        # The library opens older kinds too, but nothing here could keep those from exhausting memory.
+        if not zipfile.is_zipfile(stream) or "xl/workbook.xml" not in (archive := zipfile.ZipFile(stream)).namelist():
+            raise InputError("this is not a whole xlsx workbook; save it as xlsx or CSV, with no password")
+        _check_size(archive)
         stream.seek(0)
         book = CalamineWorkbook.from_filelike(stream)
         sheets = {name: book.get_sheet_by_name(name) for name in _candidates(book, sheet)}
@@ -34,7 +45,10 @@ def open_workbook(source: Source, heading: Heading, sheet: str | int | None) -> 
         names = [name for name, (score, _) in scores.items() if score == best]
         if len(names) > 1:
             raise InputError(f"the sheets {first_few(names)} all fit; choose one with {option('sheet')}")
-        return _table(sheets[names[0]], scores[names[0]][1])
+        _, header_row = scores[names[0]]
+        rows = sheets[names[0]].to_python()
+    warn_of_data_above(rows[:header_row])
+    return _table(sheets[names[0]], rows, header_row)
 
 
 @contextmanager
@@ -45,7 +59,7 @@ def _library_errors() -> Iterator[None]:
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
-        raise InputError(f"this is not a workbook, or it is damaged or has a password ({error})") from None
+        raise InputError(f"the workbook is damaged ({error})") from None
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
@@ -83,12 +97,13 @@ def _candidates(book: CalamineWorkbook, wanted: str | int | None) -> list[str]:
     return (by_name or by_number)[:1]
 
 
-def _table(sheet: CalamineSheet, header_row: int) -> Sheet:
-    rows: list[list[Any]] = [[_shown(cell) for cell in row] for row in sheet.to_python()]
+def _table(sheet: CalamineSheet, rows: list[list[Any]], header_row: int) -> Sheet:
+    for row in rows:
+        row[:] = map(_shown, row)
     top, left = sheet.start or (0, 0)
     # A cell merged down several rows belongs to each, as a link's name does to its options.
     for (first, column), (last, _) in sheet.merged_cell_ranges or ():
-        if first - top > header_row and 0 <= column - left < len(rows[0]):
+        if header_row < first - top < len(rows) and 0 <= column - left < len(rows[0]):
             for row in rows[first - top + 1 : last - top + 1]:
                 row[column - left] = rows[first - top][column - left]
     kept = [number for number in range(header_row + 1, len(rows)) if not is_filler(rows[number])]

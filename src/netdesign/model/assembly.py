@@ -1,5 +1,6 @@
 """Joins rows into links. Rows that share a name are the options of one link."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -34,17 +35,23 @@ def assemble(rows: Rows, settings: Settings) -> Links:
         start=start,
         capacity=capacity,
         cost=cost,
-        names=[name or None for name in names] if names and any(names) else None,
+        names=_given(names),
         count=fields.copies[firsts] if (fields.copies != 1).any() else None,
         labels=rows.labels,
         coordinates=rows.coordinates,
     )
 
 
+def _given(names: Sequence[str] | None) -> Sequence[str | None] | None:
+    if not names or not any(names):
+        return None
+    return names if all(names) else [name or None for name in names]
+
+
 def _leaders(rows: Rows) -> Ints:
     """For each row, the first row of its link."""
     unnamed = np.arange(len(rows), dtype=np.int64) if rows.owner is None else rows.owner
-    if rows.names is None:
+    if rows.names is None or len(set(rows.names)) == len(rows):
         return unnamed
     first_row: dict[str, int] = {}
     leader = np.fromiter(map(first_row.setdefault, rows.names, count()), np.int64, len(rows))

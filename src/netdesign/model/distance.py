@@ -12,8 +12,6 @@ def distances(
     ends: Iterable[tuple[int, int]], coordinates: Mapping[int, tuple[float, float]], nodes: list[Hashable]
 ) -> list[int | None]:
     """Each link's great-circle length in whole kilometres, or None where an end has no coordinates."""
-    if not coordinates:
-        raise InputError("the cost 'distance' needs a column of that name or nodes with coordinates, and has neither")
     for node, (longitude, latitude) in coordinates.items():
         if abs(latitude) > 90 or abs(longitude) > 360:
             raise InputError(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from netdesign.model.arrays import Ints
 from netdesign.model.cells import Cells, has_no_value, listed, truth
 from netdesign.model.columns import amounts_of, packed
 from netdesign.model.distance import distances
-from netdesign.model.errors import InputError, first_few, quoted
+from netdesign.model.errors import InputError, first_few, quoted, warn
 from netdesign.model.headers import existing, find_column
 from netdesign.model.links import copies
 from netdesign.model.notation import Notation, argument, is_number
@@ -40,6 +41,8 @@ class _Source:
     """The column's name, or the one that was looked for."""
     advice: Callable[[list[int]], str]
     """What to say when these rows have no value."""
+    absent: bool
+    """The user named something that no row has, perhaps by a slip."""
 
 
 def fields_of(rows: Rows, settings: Settings) -> Fields:
@@ -80,18 +83,14 @@ def _source(rows: Rows, role: Role, choice: object, decimal: str | None) -> _Sou
             return _repeated(value, len(rows))
         if role == "cost" and choice.casefold() == "distance":
             return _by_distance(rows)
-        if len(rows) > len(rows.own):
-            raise InputError(
-                f"the {role} is to come from {quoted(choice)}, but there is no such {rows.noun}; "
-                f"{existing(rows.headers, rows.noun)}"
-            )
 
     cells: Cells = [None] * len(rows) if position is None else rows.column(position)
     if rows.own:
         cells = _with_options(rows, role, list(cells))
     advice = f"{existing(rows.headers, rows.noun)}. Name one, or give a number for every link, with {option(role)}, or"
     name = name if position is None else rows.headers[position]
-    return _Source(role, packed(cells), str(name), lambda _: advice)
+    absent = position is None and choice is not None
+    return _Source(role, packed(cells), str(name), lambda _: advice, absent)
 
 
 def _repeated(value: Exact, length: int) -> Amounts:
@@ -111,12 +110,14 @@ def _by_distance(rows: Rows) -> _Source:
     nodes = list(rows.index)
 
     def advice(gaps: list[int]) -> str:
+        if not rows.coordinates:
+            return f"no node has coordinates, and {existing(rows.headers, rows.noun)}. Add some, or"
         ends = np.union1d(rows.tail[gaps], rows.head[gaps]).tolist()
         unplaced = [rows.labels.get(node, nodes[node]) for node in ends if node not in rows.coordinates]
         return f"there are no coordinates for {first_few(unplaced)}. Add them, or"
 
     lengths = distances(zip(rows.tail.tolist(), rows.head.tolist(), strict=True), rows.coordinates, nodes)
-    return _Source("cost", packed(lengths), "distance", advice)
+    return _Source("cost", packed(lengths), "distance", advice, absent=not rows.coordinates)
 
 
 def _amounts(rows: Rows, source: _Source | Amounts, notation: Notation, default: Exact | None) -> Amounts:
@@ -127,6 +128,8 @@ def _amounts(rows: Rows, source: _Source | Amounts, notation: Notation, default:
 
     def fill(gaps: list[int]) -> Exact:
         if default is not None:
+            if source.absent:
+                warn(f"no link has {quoted(source.name)}, so the default {role} holds for all")
             return default
         places = ", ".join(map(rows.place, gaps[:3])) + (f" and {len(gaps) - 3:,} more" if len(gaps) > 3 else "")
         raise InputError(
@@ -145,8 +148,13 @@ def _counts(rows: Rows, cells: Cells, notation: Notation) -> Ints:
 
     amounts = amounts_of(cells, notation, what, lambda _: 1, infinite=True)
     _, firsts, kinds = np.unique(amounts.units, return_index=True, return_inverse=True)
-    counts = [copies(plain(amounts.value(row)), what(row)) for row in firsts.tolist()]
+    counts = [copies(_readable(amounts.value(row)), what(row)) for row in firsts.tolist()]
     return np.array(counts, np.int64)[kinds]
+
+
+def _readable(value: Exact) -> Exact:
+    """A fraction as a float, which messages show better, unless rounding would make it whole."""
+    return value if not isinstance(value, Fraction) or plain(value) % 1 == 0 else plain(value)
 
 
 def _directions(rows: Rows) -> Ints:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Literal
 
 from netdesign.model.errors import InputError, quoted, warn
@@ -14,17 +15,17 @@ Point = Literal["usual", "likely", "doubtful"]
 
 _NAMES = {".": "point", ",": "comma"}
 _CURRENCY = re.compile("[$£¥€₩₪₹₺₽]")
-_LOOKALIKES = str.maketrans({"\u2212": "-", "\u2019": "'"})
+_FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(ord("!"), ord("~") + 1)}
+_LOOKALIKES = {0x2212: "-", 0x2019: "'", **_FULL_WIDTH}
 
 
-def _pattern(mark: str, other: str) -> re.Pattern[str]:
+@cache
+def _pattern(mark: str) -> re.Pattern[str]:
+    other = "," if mark == "." else "."
     # Groups of two are India's: 12,34,567.
     grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{other} '_])(?:(?:\d{{3}}(?P=gap))*|(?:\d\d(?P=gap))+)\d{{3}}"
     fraction = rf"(?:[{mark}](?P<fraction>\d*))?"
     return re.compile(rf"(?P<sign>[+-]?)(?=[{mark}]?\d)(?P<whole>{grouped}|\d*){fraction}(?P<power>[eE][+-]?\d+)?")
-
-
-_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 class Notation:
@@ -36,17 +37,13 @@ class Notation:
         self._witness = option("decimal")
 
     @property
-    def settled(self) -> bool:
-        return self._mark is not None
-
-    @property
     def plain_mark(self) -> str | None:
         """The mark that is certainly decimal when it stands alone between digits."""
         return self._mark or ("." if self._point == "usual" else None)
 
     def learn(self, cells: Iterable[object], place: Callable[[int], str]) -> None:
         """Look for a number that shows which mark is the decimal one."""
-        if self.settled:
+        if self._mark is not None:
             return
         for row, cell in enumerate(cells):
             if isinstance(cell, str) and ("." in cell or "," in cell):
@@ -108,7 +105,7 @@ def currencies(cells: Iterable[object]) -> list[str]:
 def _readings(text: str) -> dict[str, str]:
     """For each decimal mark under which the text is a number, that number as Python writes it."""
     if not text.isascii():
-        # Only spaces are made plain: full normalisation would turn 10² into 102.
+        # Unicode's own normalisation goes too far: it would turn 10² into 102.
         text = "".join(" " if unicodedata.category(c) == "Zs" else c for c in text).translate(_LOOKALIKES)
     text = text.strip()
     if _CURRENCY.match(text):
@@ -116,9 +113,9 @@ def _readings(text: str) -> dict[str, str]:
     elif _CURRENCY.match(text[-1:]):
         text = text[:-1].rstrip()
     readings = {}
-    for mark, pattern in _PATTERNS.items():
+    for mark in _NAMES:
         # Nobody groups thousands before an exponent, so 1,250E+03 has a decimal comma.
-        if (match := pattern.fullmatch(text)) and not (match["gap"] and match["power"]):
+        if (match := _pattern(mark).fullmatch(text)) and not (match["gap"] and match["power"]):
             whole = match["whole"].replace(match["gap"], "") if match["gap"] else match["whole"]
             fraction = f".{match['fraction']}" if match["fraction"] else ""
             readings[mark] = f"{match['sign']}{whole}{fraction}{match['power'] or ''}"

@@ -34,19 +34,24 @@ def exact(value: object, what: str, *, infinite: bool = False) -> Exact:
         return value
     number = _convert(value, what)
     if number < 0:
-        raise InputError(f"{what} is {value}, but it cannot be negative")
+        raise InputError(f"{what} is {_shown(value)}, but it cannot be negative")
     if number == math.inf:
         if not infinite:
             raise InputError(f"{what} is infinite, but it must be a finite number")
     elif number > _LARGEST:
-        raise InputError(f"{what} is {quoted(value)}, above the limit of 1e300")
+        raise InputError(f"{what} is {_shown(value)}, above the limit of 1e300")
     return number
+
+
+def _shown(number: object) -> str:
+    """A number in a message: bare, whatever its type, and cut short if it is long."""
+    return quoted(number if isinstance(number, int | Fraction) else str(number)).strip("'")
 
 
 def _convert(value: object, what: str) -> Exact:
     if value is None:
         raise InputError(f"{what} is missing")
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal | str):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real | Decimal | str):
         raise InputError(f"{what} is {quoted(value)}, which is not a number")
     if isinstance(value, Integral):
         return int(value)
@@ -63,7 +68,7 @@ def _convert(value: object, what: str) -> Exact:
     if not decimal:
         return 0
     if decimal.adjusted() > MOST_DIGITS or int(decimal.as_tuple().exponent) < -MOST_DIGITS:
-        raise InputError(f"{what} is {quoted(value)}, past the limit of 1e300 and {MOST_DIGITS} decimal places")
+        raise InputError(f"{what} is {_shown(value)}, past the limit of 1e300 and {MOST_DIGITS} decimal places")
     top, bottom = decimal.as_integer_ratio()
     return top if bottom == 1 else Fraction(top, bottom)
 

@@ -10,13 +10,14 @@ import numpy as np
 from netdesign.model.arrays import Ints
 from netdesign.model.assembly import assemble
 from netdesign.model.cells import Cells, as_text, is_blank, listed
-from netdesign.model.errors import InputError, quoted, warn
+from netdesign.model.errors import InputError, quoted
 from netdesign.model.frames import columns_of
 from netdesign.model.headers import find_column, find_ends
 from netdesign.model.links import Links
 from netdesign.model.notation import Point
 from netdesign.model.rows import Rows
 from netdesign.model.settings import Settings
+from netdesign.model.twins import warn_of_twins
 
 
 @dataclass(frozen=True)
@@ -47,9 +48,7 @@ def links_of_frame(table: object, settings: Settings) -> Links:
         return f"row {kept[row] + 1} ({quoted(tails[row])} to {quoted(heads[row])})"
 
     grid = Grid(headers, columns.__getitem__, lambda position: list(map(as_text, listed(columns[position]))), place)
-    links = _links(grid, *_number_nodes(tails, heads, place), settings)
-    _warn_of_twins(links.nodes)
-    return links
+    return _links(grid, *_number_nodes(tails, heads, place), settings)
 
 
 def links_of_grid(grid: Grid, settings: Settings) -> Links:
@@ -62,7 +61,10 @@ def _links(grid: Grid, index: dict[Hashable, int], ends: Ints, settings: Setting
     position = find_column(grid.headers, "link", "link id", "link name")
     names = None if position is None else grid.text(position)
     rows = Rows(index, ends[::2], ends[1::2], grid.headers, grid.column, grid.place, names, point=grid.point)
-    return assemble(rows, settings)
+    links = assemble(rows, settings)
+    warn_of_twins(index, "node")
+    warn_of_twins(list(filter(None, links.names or ())), "link")
+    return links
 
 
 def _number_nodes(
@@ -81,20 +83,8 @@ def _number_nodes(
             except TypeError:
                 raise InputError(f"{place(row)}: a node must be hashable, as a tuple is and a list is not") from None
         raise
-    for position, node in enumerate(index):
-        if node == "" if type(node) is str else is_blank(node):
-            row, side = divmod(int((ends == position).argmax()), 2)
-            raise InputError(f"{place(row)}: the {('from', 'to')[side]!r} node is missing")
+    for node in filter(is_blank, index):
+        row, side = divmod(int((ends == index[node]).argmax()), 2)
+        end = ("from", "to")[side]
+        raise InputError(f"{place(row)}: the {end!r} node is missing; if the row is a total or a note, remove it")
     return dict(index), ends
-
-
-def _warn_of_twins(nodes: list[Hashable]) -> None:
-    """pandas reads one column's 7 as a number and another's as text, which would split the node in silence."""
-    kinds = set(map(type, nodes))
-    if str not in kinds:
-        return
-    seen: dict[str, Hashable] = {}
-    for node in nodes:
-        if (twin := seen.setdefault(as_text(node), node)) is not node:
-            warn(f"{quoted(twin)} and {quoted(node)} look alike, but are different nodes")
-            return
