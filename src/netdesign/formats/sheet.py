@@ -60,9 +60,9 @@ def find_header(rows: Sequence[Sequence[object]], heading: Heading) -> tuple[int
     """The best score among the rows, and the first row that has it."""
     best, position = 0, 0
     for number, row in enumerate(rows):
+        if len(row) > MOST_COLUMNS:
+            raise InputError(f"there are more columns than the limit of {MOST_COLUMNS:,}")
         if len(row) > 1 and (score := heading.score(header_text(row))) > best:
-            if len(row) > MOST_COLUMNS:
-                raise InputError(f"there are more columns than the limit of {MOST_COLUMNS:,}")
             best, position = score, number
             if best == PERFECT:
                 break

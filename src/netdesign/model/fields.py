@@ -12,7 +12,7 @@ from netdesign.model.cells import Cells, has_no_value, listed, truth
 from netdesign.model.columns import amounts_of, packed
 from netdesign.model.distance import distances
 from netdesign.model.errors import InputError, first_few, quoted, warn
-from netdesign.model.headers import existing, find_column
+from netdesign.model.headers import existing, find_column, loose
 from netdesign.model.links import copies
 from netdesign.model.notation import Notation, argument, is_number
 from netdesign.model.numbers import Amounts, Exact, plain
@@ -124,7 +124,7 @@ def _amounts(rows: Rows, source: _Source | Amounts, notation: Notation, default:
     if isinstance(source, Amounts):
         return source
     role = source.role
-    title = role if source.name == role else f"{role} ({quoted(source.name)})"
+    title = role if loose(source.name) == role else f"{role} ({quoted(source.name)})"
 
     def fill(gaps: list[int]) -> Exact:
         if default is not None:
