@@ -108,6 +108,7 @@ LAUGHS = '<!DOCTYPE graphml [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;&a;">]>\n<gr
         (GML.replace("cost 3", "cost 3 000"), "line 7: a key and its value"),
         (GML.replace("source 0 ", ""), "line 7: the edge needs exactly one 'source'"),
         (JSON.replace('"cost": 3', '"cost": 3, "cost": 5'), "'cost' comes twice"),
+        (JSON.replace("up", "\\ud800"), "half of a character"),
         (JSON.replace("edges", "arcs"), "'edges' or 'links'.*'arcs'"),
         (JSON.replace('"target": "1"', '"target": null'), "link 1: None cannot be"),
     ],

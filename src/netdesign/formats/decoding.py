@@ -76,6 +76,7 @@ def _first_bad_line(stream: BinaryIO, encoding: str) -> int | None:
         block = stream.read(_BLOCK)
         try:
             text = decoder.decode(block, final=not block)
+            text.encode()  # UTF-7 can yield half of a surrogate pair.
         except UnicodeDecodeError as error:
             return line + error.object.count(b"\n", 0, error.start)
         except UnicodeError:

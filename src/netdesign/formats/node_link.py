@@ -71,7 +71,12 @@ def _check_nesting(text: str) -> None:
 def _parse(text: str) -> Any:
     _check_nesting(text)
     try:
-        return json.loads(text, parse_float=numeral, object_pairs_hook=_object)
+        document = json.loads(text, parse_float=numeral, object_pairs_hook=_object)
+        if "\\ud" in text or "\\uD" in text:  # Half of a surrogate pair parses, but could never be printed.
+            json.dumps(document, ensure_ascii=False, default=str).encode()
+        return document
+    except UnicodeEncodeError as error:
+        raise InputError(f"the escape {quoted(error.object[error.start])} is only half of a character") from None
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: the JSON is broken ({error.msg})") from None
     except InputError:

@@ -61,6 +61,8 @@ def amounts_of(
     assert not isinstance(cells, np.ndarray)
 
     mark = notation.plain_mark
+    if mark and (amounts := _of_short_decimals(cells, mark)):
+        return amounts
     texts = [cell if type(cell) is str else _written(cell, mark or ".") for cell in cells]
     odd_rows = [row for row, match in enumerate(map(_PLAIN[mark].fullmatch, texts)) if match is None]
     odd_values = _one_by_one(cells, odd_rows, notation, what, fill, infinite)
@@ -96,6 +98,18 @@ def _of_array(numbers: NDArray[Any], infinite: bool) -> Amounts | None:
         if np.array_equal(units / scale, finite):
             return Amounts.scaled(np.where(endless, -1, units.astype(np.int64)), Fraction(1, scale))
     return None
+
+
+def _of_short_decimals(cells: Sequence[Any], mark: str) -> Amounts | None:
+    """None unless every cell is text such as 12.50, short enough to pass through a float unharmed."""
+    try:
+        digits = "".join(cells).replace(mark, "")
+        if not digits.encode("ascii").isdigit() or max(map(len, cells)) > _SAFE_DIGITS:
+            return None
+        texts = cells if mark == "." else (cell.replace(mark, ".") for cell in cells)
+        return _of_array(np.fromiter(map(float, texts), np.float64, len(cells)), infinite=False)
+    except (TypeError, ValueError):
+        return None
 
 
 def _written(cell: object, mark: str) -> str:
