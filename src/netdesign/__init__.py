@@ -1,5 +1,6 @@
 """Exact network design: the cheapest links for a demand, or the most flow for a budget."""
 
+from netdesign.formats import read
 from netdesign.model.design import BoughtLink, Design
 from netdesign.model.errors import (
     InfeasibleError,
@@ -12,6 +13,10 @@ from netdesign.model.errors import (
 from netdesign.model.frontier import Frontier, FrontierPoint
 from netdesign.model.network import Network
 from netdesign.runtime.run import Progress
+from netdesign.runtime.supervision import warm_up
+from netdesign.solving.questions import frontier, max_flow, min_cost
+from netdesign.structure.gadget import expand_upgrades
+from netdesign.structure.parse_tree import ParseTree, decompose
 
 __version__ = "0.1.0"
 
@@ -27,5 +32,13 @@ __all__ = [
     "NetDesignWarning",
     "Network",
     "NotSeriesParallelError",
+    "ParseTree",
     "Progress",
+    "decompose",
+    "expand_upgrades",
+    "frontier",
+    "max_flow",
+    "min_cost",
+    "read",
+    "warm_up",
 ]

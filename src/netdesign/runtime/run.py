@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +12,8 @@ from netdesign.model.arrays import Ints
 from netdesign.model.errors import LimitError
 from netdesign.runtime.memory import default_ceiling
 
-WORK, ALLOWANCE = range(2)
-"""The cells of a meter. Kernels add to the first and halt when it passes the second."""
+WORK, ALLOWANCE, BLURS = range(3)
+"""The cells of a meter. Kernels add to the first, halt when it passes the second, and count shortcuts in the third."""
 
 _NO_LIMIT = 1 << 62
 
@@ -21,7 +23,11 @@ class Halted(Exception):  # noqa: N818
 
 
 class Outgrown(Exception):  # noqa: N818
-    """The work is too long for an unwatched run, and starts again under watch. Engines let this pass."""
+    """The work has used up its allowance, and starts again compiled or under watch. Engines let this pass."""
+
+
+class Unwatched(Exception):  # noqa: N818
+    """The work could not be interrupted where it runs, and starts again under watch. Engines let this pass."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,7 @@ class Progress:
 class Run:
     """A clock, a memory ceiling and a stop signal.
 
-    With an `allowance` of work, nobody watches the run, and it raises `Outgrown` instead of taking long.
+    A run that is not `watched` has nobody to stop it, so it gets an `allowance` of work that keeps it short.
     """
 
     def __init__(
@@ -49,6 +55,7 @@ class Run:
         memory_limit: int | None = None,
         threads: int = 1,
         allowance: int | None = None,
+        watched: bool = True,
     ) -> None:
         self.deadline = math.inf if time_limit is None else time.perf_counter() + time_limit
         self.threads = threads
@@ -56,12 +63,17 @@ class Run:
         self.fraction: float | None = None
         self.gap: float | None = None
         self._memory_limit = memory_limit
-        self._allowance = allowance
+        self._allowance, self._watched = allowance, watched
         self._meters: list[Ints] = []
-        self.meter = self.new_meter()
+        self.meter = self._new_meter()
 
-    def new_meter(self) -> Ints:
-        """A meter for the kernels of one thread."""
+    def spare_meter(self, number: int) -> Ints:
+        """The meter of a further thread, counted from 0."""
+        while len(self._meters) <= number + 1:
+            self._new_meter()
+        return self._meters[number + 1]
+
+    def _new_meter(self) -> Ints:
         meter = np.zeros(16, np.int64)  # Wide enough that two threads' meters share no cache line.
         meter[ALLOWANCE] = self._allowance or _NO_LIMIT
         self._meters.append(meter)
@@ -75,6 +87,17 @@ class Run:
         for meter in self._meters:
             meter[ALLOWANCE] = -1
 
+    @contextmanager
+    def overtime(self) -> Iterator[None]:
+        """Let short work finish even if the run has stopped, so that a design already found is not lost."""
+        meter, self.meter = self.meter, np.zeros_like(self.meter)
+        self.meter[ALLOWANCE] = _NO_LIMIT
+        threads, self.threads = self.threads, 1
+        try:
+            yield
+        finally:
+            self.meter, self.threads = meter, threads
+
     def check(self) -> None:
         """Raise `Halted` if it is time to stop. Engines written in Python call this several times a second."""
         if self.stopped or time.perf_counter() > self.deadline:
@@ -82,13 +105,13 @@ class Run:
 
     def require_watch(self) -> None:
         """Called first by an engine that does not meter its work."""
-        if self._allowance is not None:
-            raise Outgrown
+        if not self._watched:
+            raise Unwatched
 
     def halted(self) -> None:
         """Called on catching `Halted`: a run that only used up its allowance must start again."""
-        if not self.stopped and time.perf_counter() <= self.deadline:
-            self.require_watch()
+        if not self.stopped and time.perf_counter() <= self.deadline and self._allowance is not None:
+            raise Outgrown
 
     @property
     def seconds_left(self) -> float:

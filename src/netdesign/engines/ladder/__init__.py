@@ -1,0 +1,1 @@
+"""The default engine: staircases for the spans, and a sweep along each ladder."""

@@ -1,0 +1,44 @@
+"""The budget question on a network that is one bundle, without a search over demands."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from netdesign.engines.bundle.point import complement, cover, kept
+from netdesign.engines.ladder import goal as defaults
+from netdesign.engines.ladder.descent import descend
+from netdesign.engines.ladder.passes import Passes
+from netdesign.engines.steps import NEVER, Shelf
+from netdesign.model.arrays import Ints
+from netdesign.model.instance import NOTHING
+from netdesign.model.numbers import CEILING
+from netdesign.structure.layout import FIRST, STOP
+from netdesign.structure.routing import measure
+
+
+def most_within(passes: Passes, stairs: Shelf, budget: int, to_the_end: bool) -> Iterator[tuple[int, int, int, Ints]]:
+    """Ever better (bound on flow, cost, flow, choice), from giving up the least capacity that covers the overspend.
+
+    If a member's staircase was blurred, the bound holds but the design may cost more than the budget.
+    """
+    instance, tree, meter = passes.instance, passes.layout.tree, passes.run.meter
+    first, stop = tree.item(0, FIRST), tree.item(0, STOP)
+    members = Shelf(stairs.steps, stairs.at[first:stop])
+    savings = Shelf(np.empty((members.at[0, 1] - members.at[-1, 0], 2), np.int64), np.empty_like(members.at))
+    capacity, cost = map(int, complement(members, savings))
+    if capacity >= min(instance.unlimited, CEILING):
+        return
+    shares, choice = passes.need[first:stop], np.full(len(instance.tail), NOTHING, np.int64)
+    saved = np.empty(stop - first, np.int64)
+    least, lost, detail, spent, flow = 0, CEILING, defaults.FIRST_DETAIL, 0, 0
+    while least < lost and (to_the_end or detail <= 4 * defaults.ROUND_FROM_DETAIL):
+        question = savings, cost - budget, least, lost - 1, detail
+        found, least = map(int, passes.in_room(lambda room, q=question: cover(*q, saved, room, meter), 16 * len(tree)))
+        if found != NEVER:
+            lost = found
+            kept(members, saved, shares)
+            where = instance, tree, stairs, first, len(tree), False, detail, passes.need, choice
+            spent = int(passes.in_room(lambda room, w=where: descend(*w, room, meter)))
+            flow = measure(instance, passes.layout, [], choice).flow
+        yield capacity - least, spent, flow, choice
+        detail *= 4

@@ -1,0 +1,29 @@
+"""How kernels notice that they must stop, or that they need more room."""
+
+from netdesign.model.arrays import Ints
+from netdesign.runtime.kernel import kernel
+from netdesign.runtime.run import ALLOWANCE, BLURS, WORK, Halted
+
+
+class Full(Exception):  # noqa: N818
+    """A kernel has used all the room that it was given. Its caller tries again with more."""
+
+
+@kernel
+def spend(meter: Ints, work: int) -> None:
+    """Count about `work` steps of an inner loop."""
+    meter[WORK] += work
+    if meter[WORK] > meter[ALLOWANCE]:
+        raise Halted
+
+
+@kernel
+def require(needed: int, available: int) -> None:
+    if needed > available:
+        raise Full
+
+
+@kernel
+def note_blur(meter: Ints) -> None:
+    """Record that a step function was replaced by a bound on it."""
+    meter[BLURS] += 1

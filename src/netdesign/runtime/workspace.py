@@ -1,0 +1,54 @@
+"""The room that kernels work in: grown on demand, and kept under the memory ceiling."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from netdesign.model.arrays import Ints, Table
+from netdesign.runtime.metering import Full
+from netdesign.runtime.run import Run
+
+T = TypeVar("T")
+
+_ROW_BYTES = 16
+_LEAST_ROWS = 1 << 16
+
+
+class Workspace:
+    """Named two-column tables. Pages that are never written take no memory, so first guesses can be generous."""
+
+    def __init__(self) -> None:
+        self._rooms: dict[str, Table] = {}
+
+    def using(self, run: Run, name: str, rows: int, work: Callable[[Table], T]) -> T:
+        """Do `work` in the named room, which starts at about `rows`, and again in a larger one each time it fills."""
+        if name not in self._rooms:
+            self._allot(run, name, max(rows, _LEAST_ROWS), share=4)
+        while True:
+            try:
+                return work(self._rooms[name])
+            except Full:
+                pass
+            had = len(self._rooms.pop(name))
+            self._allot(run, name, 4 * had, share=1)
+            if len(self._rooms[name]) <= had:
+                raise run.out_of_memory()
+
+    def _allot(self, run: Run, name: str, rows: int, share: int) -> None:
+        others = sum(room.nbytes for room in self._rooms.values())
+        if not run.affords(others + share * rows * _ROW_BYTES):
+            rows = min(rows, max(16, (run.memory - others) // _ROW_BYTES // share))
+        self._rooms[name] = np.empty((rows, 2), np.int64)
+
+
+def share_out(run: Run, tasks: Sequence[Callable[[Ints], T]]) -> list[T]:
+    """Run each task on a thread of its own, with its own meter."""
+    if len(tasks) == 1:
+        return [tasks[0](run.meter)]
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(len(tasks) - 1) as pool:
+        others = [pool.submit(partial(task, run.spare_meter(i))) for i, task in enumerate(tasks[1:])]
+        return [tasks[0](run.meter), *(other.result() for other in others)]

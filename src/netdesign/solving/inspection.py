@@ -1,0 +1,59 @@
+"""Describes a network without solving it."""
+
+import math
+from collections.abc import Hashable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from netdesign.model.errors import InputError
+from netdesign.model.links import ANY_NUMBER, Links
+from netdesign.model.lookup import Terminal
+from netdesign.model.network import Network
+from netdesign.model.numbers import Exact, plain
+from netdesign.model.overview import Overview
+from netdesign.runtime.run import Run
+from netdesign.runtime.supervision import Limits, supervise
+from netdesign.solving.solver import Solver, columns_of
+from netdesign.structure.remainder import irreducible_parts
+
+
+def inspect(
+    network: Network | Any, source: Terminal = None, sink: Terminal = None, limits: Limits | None = None
+) -> Overview:
+    """The network's size and shape and, given a source and a sink, the most that it could carry between them."""
+    if (source is None) != (sink is None):
+        raise InputError("give both a source and a sink, or neither")
+    if source is not None:
+        solver = Solver(network, source, sink)
+        return supervise(partial(_between, solver), solver.size, limits or Limits())[0]
+    links = columns_of(network)
+    return _overview(links, irreducible_parts(links.tail.tolist(), links.head.tolist()))
+
+
+def _between(solver: Solver, _: Run) -> Overview:
+    problem = solver.problem(lambda *_: None)
+    parts = [problem.shape.mesh_nodes(stage) for stage in problem.shape.meshes]
+    return _overview(solver.links, parts, problem.flow_value(problem.shape.full.flow), problem.limiting_cut())
+
+
+def _overview(
+    links: Links, parts: list[list[int]], most: float | None = None, cut: list[str] | None = None
+) -> Overview:
+    named: list[list[Hashable]] = [[links.nodes[v] for v in part] for part in parts]
+    size = len(links.index), len(links), len(links.cost.units)
+    return Overview(*size, plain(_cost_of_everything(links)), not parts, named, most, cut)
+
+
+def _cost_of_everything(links: Links) -> Exact:
+    if not len(links):
+        return 0
+    capacity, cost, starts = links.capacity.units, links.cost.units, links.start[:-1]
+    is_largest = capacity == np.repeat(np.maximum.reduceat(capacity, starts), np.diff(links.start))
+    prices = np.minimum.reduceat(np.where(is_largest, cost, cost.max()), starts).tolist()
+    counts = [1] * len(links) if links.count is None else links.count.tolist()
+    if any(price and count == ANY_NUMBER for price, count in zip(prices, counts, strict=True)):
+        return math.inf
+    setup = links.setup.total * links.setup.unit if links.setup else 0
+    return sum(price * count for price, count in zip(prices, counts, strict=True)) * links.cost.unit + setup  # type: ignore[no-any-return]

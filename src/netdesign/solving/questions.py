@@ -1,0 +1,142 @@
+"""The questions that users ask."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from netdesign.model.design import Design
+from netdesign.model.errors import InputError, quoted
+from netdesign.model.frontier import Frontier
+from netdesign.model.lookup import Terminal
+from netdesign.model.network import Network
+from netdesign.model.numbers import Number, exact
+from netdesign.runtime.run import Progress
+from netdesign.runtime.supervision import Limits
+from netdesign.solving.curve import trace
+from netdesign.solving.methods import choose_method
+from netdesign.solving.solver import Solver
+
+
+def min_cost(
+    network: Network | Any,
+    source: Terminal,
+    sink: Terminal,
+    demand: Number,
+    *,
+    epsilon: Number | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    basis: Iterable[Number] | None = None,
+) -> Design:
+    """The cheapest links that carry `demand` from source to sink.
+
+    Args:
+        network: A `Network`, or a networkx graph whose edges have a `capacity` and a `cost`.
+        source: A node, or a list or set of nodes at any of which flow may start.
+        sink: Likewise, where it may end.
+        demand: The flow to carry, in the unit of the capacities.
+        epsilon: Accept a cost of up to (1 + epsilon) times the least. The demand is still met in full.
+        method: `auto`, `ladder`, `circulation`, `lattice` or `mip`.
+        time_limit: Seconds, after which the best design so far is returned. Compiling does not count.
+        memory_limit: Megabytes for the search. By default, half of what is free.
+        threads: By default one for each core, up to eight. The design does not depend on it.
+        progress: Called with a `Progress` about ten times a second during a long solve.
+        basis: For the lattice method, numbers of which every capacity is a whole-number combination.
+
+    Raises:
+        InputError: an argument cannot be used.
+        InfeasibleError: even all the links cannot carry the demand.
+        NotSeriesParallelError: the method needs a series-parallel network, which `auto` and `mip` do not.
+        LimitError: memory ran out, or time did before there was a design.
+
+    >>> import netdesign as nd
+    >>> net = nd.Network()
+    >>> net.add_link("a", "b", capacity=10, cost=3)
+    >>> net.add_link("b", "c", options=[(10, 3), (40, 7)])
+    >>> design = nd.min_cost(net, "a", "c", demand=8)
+    >>> design.status, design.cost, design.flow
+    ('optimal', 6, 10)
+    """
+    how, limits = choose_method(method, epsilon, basis), choose_limits(time_limit, memory_limit, threads, progress)
+    return Solver(network, source, sink).min_cost(demand, how, limits)
+
+
+def max_flow(
+    network: Network | Any,
+    source: Terminal,
+    sink: Terminal,
+    budget: Number,
+    *,
+    epsilon: Number | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    basis: Iterable[Number] | None = None,
+) -> Design:
+    """The links that carry the most from source to sink within `budget`, and of those the cheapest.
+
+    The arguments are those of `min_cost`. With `epsilon`, the flow is at least 1 / (1 + epsilon) of the most.
+
+    Raises:
+        InputError: an argument cannot be used, or the budget buys an unbounded flow.
+        NotSeriesParallelError: the method needs a series-parallel network, which `auto` and `mip` do not.
+        LimitError: memory ran out, or time did before there was a design.
+
+    >>> import netdesign as nd
+    >>> net = nd.Network()
+    >>> for capacity, cost in [(10, 4), (7, 3), (6, 3)]:
+    ...     net.add_link("a", "b", capacity, cost)
+    >>> nd.max_flow(net, "a", "b", budget=6).flow
+    13
+    """
+    how, limits = choose_method(method, epsilon, basis), choose_limits(time_limit, memory_limit, threads, progress)
+    return Solver(network, source, sink).max_flow(budget, how, limits)
+
+
+def frontier(
+    network: Network | Any,
+    source: Terminal,
+    sink: Terminal,
+    *,
+    epsilon: Number | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Frontier:
+    """Every Pareto-optimal (flow, cost), from cost 0 upward. Each point gives its design on request.
+
+    The arguments and errors are those of `min_cost`. With `epsilon` the curve is thinned: for every exact point
+    there is a listed one that costs no more and carries at least 1 / (1 + epsilon) of its flow.
+    At the time limit the curve stops short.
+
+    >>> import netdesign as nd
+    >>> net = nd.Network()
+    >>> net.add_link("a", "b", options=[(10, 3), (40, 7)])
+    >>> nd.frontier(net, "a", "b").points
+    [FrontierPoint(flow=0, cost=0), FrontierPoint(flow=10, cost=3), FrontierPoint(flow=40, cost=7)]
+    """
+    how, limits = choose_method(method, epsilon), choose_limits(time_limit, memory_limit, threads, progress)
+    return trace(Solver(network, source, sink), how, limits)
+
+
+def choose_limits(
+    time_limit: object = None,
+    memory_limit: object = None,
+    threads: object = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Limits:
+    """Validate the arguments that keep a solve under control."""
+    seconds = None if time_limit is None else float(exact(time_limit, "the time limit", infinite=True))
+    megabytes = None if memory_limit is None else exact(memory_limit, "the memory limit")
+    count = None if threads is None else exact(threads, "the number of threads")
+    if count is not None and not (isinstance(count, int) and 1 <= count <= 1024):
+        raise InputError(f"the number of threads is {quoted(threads)}, but it must be a whole number from 1 to 1024")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress is {quoted(progress)}, but it must be a function")
+    return Limits(seconds, None if megabytes is None else int(megabytes * 2**20), count, progress)
