@@ -52,8 +52,9 @@ def test_unicode_needs_no_option(encoding):
 
 
 def test_a_code_page_is_guessed_aloud_or_given():
-    with pytest.warns(NetDesignWarning, match=r"line 2.*Windows-1252.*--encoding"):
+    with pytest.warns(NetDesignWarning, match=r"line 2.*Windows-1252.*--encoding") as caught:
         assert contents(read(io.BytesIO(CSV.encode("cp1252")))) == CLEAN
+    assert [warning.filename for warning in caught] == [__file__]
     assert read(io.BytesIO((TOP + "Łódź,b,1,1").encode("cp1250")), encoding="cp1250").nodes == ["Łódź", "b"]
 
 

@@ -6,7 +6,6 @@ import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
 from typing import IO, Any, BinaryIO, TextIO
 
 from netdesign.formats.decoding import find_encoding
@@ -26,6 +25,7 @@ class Source:
         self._path = ""
         self._data: bytes | None = None
         self._given_encoding = encoding
+        self._encoding: str | None = None
         if not isinstance(file, str | os.PathLike):
             if not hasattr(file, "read"):
                 raise InputError(f"a path or an open file is needed, not {quoted(file)}")
@@ -75,16 +75,13 @@ class Source:
     def binary(self) -> BinaryIO:
         return open(self._path, "rb") if self._data is None else io.BytesIO(self._data)
 
-    @cached_property
-    def _encoding(self) -> str:
-        with self.binary() as stream:
-            return find_encoding(stream, self._given_encoding, self.name)
-
     @contextmanager
     def text(self) -> Iterator[TextIO]:
         """The contents, without a byte-order mark and with every line ending as `\\n`."""
-        encoding = self._encoding
-        with io.TextIOWrapper(self.binary(), encoding) as stream:
+        if self._encoding is None:
+            with self.binary() as data:
+                self._encoding = find_encoding(data, self._given_encoding, self.name)
+        with io.TextIOWrapper(self.binary(), self._encoding) as stream:
             marks = len(start := stream.read(4)) - len(start.lstrip("\ufeff"))
             stream.seek(0)
             stream.read(marks)
