@@ -75,17 +75,16 @@ class Source:
     def binary(self) -> BinaryIO:
         return open(self._path, "rb") if self._data is None else io.BytesIO(self._data)
 
-    @contextmanager
-    def text(self) -> Iterator[TextIO]:
+    def text(self) -> TextIO:
         """The contents, without a byte-order mark and with every line ending as `\\n`."""
         if self._encoding is None:
             with self.binary() as data:
                 self._encoding = find_encoding(data, self._given_encoding, self.name)
-        with io.TextIOWrapper(self.binary(), self._encoding) as stream:
-            marks = len(start := stream.read(4)) - len(start.lstrip("\ufeff"))
-            stream.seek(0)
-            stream.read(marks)
-            yield stream
+        stream = io.TextIOWrapper(self.binary(), self._encoding)
+        marks = len(start := stream.read(4)) - len(start.lstrip("\ufeff"))
+        stream.seek(0)
+        stream.read(marks)
+        return stream
 
     def read(self, size: int = -1) -> str:
         """The text, or its first characters."""
