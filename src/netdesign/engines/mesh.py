@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from netdesign.engines import mip
 from netdesign.engines.ladder.descent import descend
 from netdesign.engines.ladder.goal import EXACT, Goal
 from netdesign.engines.ladder.passes import Passes
@@ -13,8 +14,8 @@ from netdesign.model.numbers import CEILING
 from netdesign.runtime.run import BLURS
 from netdesign.structure.layout import BOTH_WAYS, FIRST, FROM, KIND, LINK, STOP, TO, UP
 
-_MOST_STEPS = 512
-_STEPS_PER_OPTION = 4
+_MOST_STEPS = 32768
+_STEPS_PER_OPTION = 1000
 """A staircase relaxes more tightly than its own links do, so it is worth a few more variables."""
 
 
@@ -43,9 +44,8 @@ class Reduced:
         start = np.cumsum([0, *map(len, tables)], dtype=np.int64)
         tail, head = ends[2:].astype(np.int64).reshape(2, -1)
         one_way = np.array(directed, np.int64)
-        self.instance = Instance(
-            len(nodes), *ends[:2].tolist(), tail, head, one_way, start, capacity, cost, whole.unlimited
-        )
+        source, sink = ends[:2].tolist()
+        self.instance = Instance(len(nodes), source, sink, tail, head, one_way, start, capacity, cost, whole.unlimited)
 
     @property
     def has_staircases(self) -> bool:
@@ -93,18 +93,12 @@ class Reduced:
 
 def min_cost(passes: Passes, stage: int, demand: int, epsilon: Fraction | None, choice: Ints) -> Answer:
     """Solve one stage for a demand, writing its part of `choice`."""
-    from netdesign.engines import mip
-
-    passes.run.require_watch()
     reduced = Reduced(passes, range(stage, stage + 1), demand, CEILING)
     return _expanded(reduced, mip.min_cost(reduced.instance, demand, epsilon, passes.run), choice)
 
 
 def max_flow(passes: Passes, most: int, budget: int, epsilon: Fraction | None) -> Answer:
     """Solve all the stages together for a budget. They carry `most` at best."""
-    from netdesign.engines import mip
-
-    passes.run.require_watch()
     reduced = Reduced(passes, range(len(passes.layout.stages)), most, budget)
     choice = np.full(len(passes.instance.tail), NOTHING, np.int64)
     return _expanded(reduced, mip.max_flow(reduced.instance, budget, epsilon, passes.run), choice)

@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from netdesign.engines.mip.links import SINK, SOURCE, Levels, Mesh
 from netdesign.engines.mip.programme import Programme, Terms
 
-FLOW_RANGE = 100_000
-"""A column that is off by HiGHS's tolerance of 1e-6 then lets less than one unit of flow through."""
+ROW_RANGE = 100_000
+"""A column that is off by HiGHS's tolerance of 1e-6 then moves a row by well under one unit."""
 
 COST_RANGE = 100_000_000
 
@@ -24,7 +24,7 @@ class Formulation:
         self.least = least
         self.programme = Programme()
         links = self.mesh.links
-        self.flow_unit = _unit((size for link in links for size in link.capacity if size < most), most, FLOW_RANGE)
+        self.flow_unit = _unit((size for link in links for size in link.capacity if size < most), most, ROW_RANGE)
         self.cost_unit = _unit((price for link in links for price in link.cost), dearest, COST_RANGE)
         self.steps = [[self.programme.add_column(0, 1, whole=True) for _ in link.cost[1:]] for link in links]
         self.sent = self.programme.add_column(self._rounded(least), self._rounded(most), whole=False)
@@ -63,6 +63,12 @@ class Formulation:
 
     def maximise_flow(self) -> None:
         self.programme.objective = [(self.sent, -1)]
+
+    def limit_cost_roughly(self, limit: int) -> None:
+        """Exclude what costs well over this, in one row."""
+        costs = self._costs()
+        unit = _unit((cost for _, cost in costs), limit, ROW_RANGE)
+        self.programme.add_row([(column, cost // unit) for column, cost in costs], upper=limit // unit)
 
     def limit_cost(self, limit: int) -> None:
         """Require exactly that the design costs no more than this."""

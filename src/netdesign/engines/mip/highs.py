@@ -1,9 +1,8 @@
 """One silent, interruptible run of HiGHS."""
 
 import math
-import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,8 @@ import numpy as np
 from netdesign.engines.mip.programme import Programme
 from netdesign.runtime.run import Run
 
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 0.5
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -30,7 +31,7 @@ class Outcome(NamedTuple):
 def solve(
     programme: Programme, gap: float, start: dict[int, int], run: Run, report: Callable[[float, float], None]
 ) -> Outcome:
-    """Minimise to within a relative `gap`. `start` sets the whole columns of a solution, or is empty."""
+    """Minimise to within a relative `gap`. `start` sets the binary columns of a solution, or is empty."""
     import highspy
 
     highs = highspy.Highs()
@@ -39,30 +40,61 @@ def solve(
     _load(highs, programme)
     if start:
         highs.setSolution(len(start), np.array(list(start), np.int32), np.array(list(start.values()), float))
-    abandoned = threading.Event()
-
-    def poll(event: Any) -> None:
-        report(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
-        if run.stopped or abandoned.is_set():
-            event.interrupt()
-
-    highs.cbMipInterrupt.subscribe(poll)
-    # HiGHS fixes its thread count for each calling thread. A new one is clear of the user's solves and of a fork.
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            pool.submit(highs.run).result()
-        finally:
-            abandoned.set()
-    status, info, statuses = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
+    watcher = _Watcher(run, report)
+    highs.cbMipInterrupt.subscribe(watcher.poll)
+    highs.cbMipImprovingSolution.subscribe(watcher.keep)
+    if not watcher.see_through(highs):
+        return Outcome(watcher.values, watcher.bound, False)
+    status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
     if status == statuses.kInfeasible:
         return Outcome(None, math.inf, True)
     solution = highs.getSolution()
-    sound = status in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt)
-    return Outcome(
-        list(solution.col_value) if solution.value_valid else None,
-        info.mip_dual_bound if sound and info.mip_node_count >= 0 else -math.inf,
-        status == statuses.kOptimal,
-    )
+    values = list(solution.col_value) if solution.value_valid else watcher.values
+    if status == statuses.kOptimal:
+        return Outcome(values, highs.getInfo().mip_dual_bound, True)
+    cut_short = status in (statuses.kTimeLimit, statuses.kInterrupt)
+    return Outcome(values, watcher.bound if cut_short else -math.inf, False)
+
+
+class _Watcher:
+    """Follows a run of HiGHS, so that there is a result even if it is slow to stop."""
+
+    def __init__(self, run: Run, report: Callable[[float, float], None]) -> None:
+        self._run, self._report = run, report
+        self._interrupted = False
+        self.values: list[float] | None = None
+        self.bound = -math.inf
+
+    def poll(self, event: Any) -> None:
+        if self._interrupted:
+            event.interrupt()
+        elif math.isfinite(event.data_out.mip_dual_bound):
+            self.bound = event.data_out.mip_dual_bound
+            self._report(event.data_out.mip_primal_bound, self.bound)
+
+    def keep(self, event: Any) -> None:
+        self.values = list(event.data_out.mip_solution)
+
+    def see_through(self, highs: Any) -> bool:
+        """Run HiGHS until it ends or must stop. Returns False if it had to be left to wind down by itself."""
+        # HiGHS fixes its thread count for each calling thread. A new one is clear of the user's solves and of a fork.
+        pool = ThreadPoolExecutor(1, "netdesign-highs")
+        job = pool.submit(highs.run)
+        pool.shutdown(wait=False)
+        try:
+            while not self._run.stopped and self._run.seconds_left and not job.done():
+                wait([job], _POLL_SECONDS)
+        finally:
+            if not job.done():
+                self._interrupted = True
+                highs.setOptionValue("time_limit", 0.0)  # Presolve reads this, and never calls back.
+        if not wait([job], _GRACE_SECONDS).done:
+            return False
+        try:
+            job.result()
+        except MemoryError:
+            raise self._run.out_of_memory() from None
+        return True
 
 
 def _load(highs: Any, programme: Programme) -> None:

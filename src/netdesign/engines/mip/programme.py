@@ -40,9 +40,11 @@ class Programme:
         divisor = math.gcd(*(weight for _, weight in terms)) or 1
         terms, least = [(column, weight // divisor) for column, weight in terms], -(-least // divisor)
         carried: Terms = []
+        most_carried = 0
         while any(abs(weight) > BASE for _, weight in terms):
             digits = [(column, weight % BASE) for column, weight in terms]
-            carry = self.add_column(-1, sum(digit for _, digit in digits) // BASE + 1 + len(terms), whole=True)
+            most_carried = (sum(digit for _, digit in digits) + most_carried) // BASE
+            carry = self.add_column(-1, most_carried, whole=True)
             self.add_row([*digits, *carried, (carry, -BASE)], least % BASE)
             terms, least = [(column, weight // BASE) for column, weight in terms], least // BASE
             carried = [(carry, 1)]

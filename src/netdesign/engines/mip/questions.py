@@ -4,19 +4,21 @@ from fractions import Fraction
 
 from netdesign.engines.mip.goals import Cheapest, Goal, Widest
 from netdesign.engines.mip.links import Mesh
+from netdesign.engines.mip.pacing import approach
 from netdesign.engines.mip.refinement import UnprovedError, refine
 from netdesign.engines.mip.routing import route
 from netdesign.model.instance import Answer, Instance
 from netdesign.runtime.run import Halted, Run
 
 _ENGINES = ("mip",)
+_UNWATCHED_LINKS = 500
+_BYTES_PER_OPTION = 2000
 _DOUBT = "HiGHS ran into numerical trouble before it had proved the design optimal."
 
 
 def min_cost(instance: Instance, demand: int, epsilon: Fraction | None, run: Run) -> Answer:
     """The cheapest design for a demand that the network can carry."""
-    run.require_watch()
-    mesh = Mesh.of(instance)
+    mesh = _mesh(instance, run)
     start = mesh.carrying(route(mesh, mesh.everything(), demand, run.check).flows)
     goal = Cheapest(mesh, demand, start, epsilon or Fraction(0), run)
     stopped, doubt = _pursue(goal)
@@ -25,8 +27,7 @@ def min_cost(instance: Instance, demand: int, epsilon: Fraction | None, run: Run
 
 def max_flow(instance: Instance, budget: int, epsilon: Fraction | None, run: Run) -> Answer:
     """The most flow within a budget. Without `epsilon`, it is the cheapest design with that flow."""
-    run.require_watch()
-    mesh = Mesh.of(instance).within(instance.unlimited, budget)
+    mesh = _mesh(instance, run).within(instance.unlimited, budget)
     most = route(mesh, mesh.everything(), instance.unlimited, run.check).value
     widest = Widest(mesh, budget, most, epsilon or Fraction(0), run)
     widest.offer(mesh.everything())
@@ -39,11 +40,22 @@ def max_flow(instance: Instance, budget: int, epsilon: Fraction | None, run: Run
     return Answer(mesh.choice(levels, instance), widest.bound, _ENGINES, stopped, doubt)
 
 
+def _mesh(instance: Instance, run: Run) -> Mesh:
+    # Only the search meters its work, and the Python around it takes a while on a large network.
+    if len(instance.tail) > _UNWATCHED_LINKS:
+        run.require_watch()
+    if not run.affords(_BYTES_PER_OPTION * len(instance.cost)):
+        raise run.out_of_memory()
+    return Mesh.of(instance)
+
+
 def _pursue(goal: Goal) -> tuple[bool, str | None]:
     """Work on the goal. Returns whether time ran out, and any other reason for a missing proof."""
     try:
+        approach(goal)
         refine(goal)
     except Halted:
+        goal.run.halted()
         return True, None
     except UnprovedError:
         return False, _DOUBT

@@ -1,0 +1,167 @@
+"""Networks that are not series-parallel, against the hand-written model on HiGHS: `python -m benchmarks.meshes`.
+
+Prints a Markdown table. Our time is a warm call on a loaded network, and the rival's is its solver's run alone,
+in a process of its own. The demand is half of what the network could carry, and the budget 80% of that demand's cost.
+"""
+
+import itertools
+import json
+import math
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import netdesign as nd
+from benchmarks import families, peers
+
+CAP = 20.0
+
+
+def complete(rng, size):
+    return list(itertools.combinations(["s", "t", *(f"v{i}" for i in range(size - 2))], 2))
+
+
+def wheel(rng, size):
+    """A hub and a rim of `size` nodes, with s and t opposite each other."""
+    rim = ["s", *(f"v{i}" for i in range(1, size))]
+    rim[size // 2] = "t"
+    return [*itertools.pairwise([*rim, "s"]), *(("hub", node) for node in rim)]
+
+
+def grid(rng, size):
+    """A square, with s and t in the middle of opposite sides."""
+    names = {(x, y): f"v{x}_{y}" for x in range(size) for y in range(size)}
+    names[0, size // 2], names[size - 1, (size - 1) // 2] = "s", "t"
+    return [(names[x, y], names[near]) for x, y in names for near in ((x + 1, y), (x, y + 1)) if near in names]
+
+
+def backbone(rng, size):
+    """Random towns from west to east, each joined to the three nearest of those before it."""
+    places = sorted((rng.random(), rng.random()) for _ in range(size))
+    names = ["s", *(f"v{i}" for i in range(size - 2)), "t"]
+    return [
+        (names[j], names[i])
+        for i in range(size)
+        for j in sorted(range(i), key=lambda j, i=i: math.dist(places[i], places[j]))[:3]
+    ]
+
+
+def nested_spans(rng, spans, count, scale):
+    """Every span is a random series-parallel network of `count` links."""
+    nodes = families._nodes()
+    return families._separate(edge for a, b in spans for edge in families._nest(rng, a, b, count, scale, nodes))
+
+
+def upgrade_spans(rng, spans, count, scale):
+    """Every span is one link with `count` options."""
+    rows = []
+    for i, (a, b) in enumerate(spans):
+        length = rng.uniform(5, 20)
+        for level in range(1, count + 1):
+            capacity = max(1, round(scale * level * rng.uniform(0.8, 1.2)))
+            rows.append((a, b, capacity, families._price(rng, capacity, length), f"e{i}"))
+    return rows
+
+
+KINDS = {"series-parallel spans": nested_spans, "upgrade options": upgrade_spans}
+
+# The shape, its size, the links or options on each span, and the scale of capacities.
+SUITE = {
+    "series-parallel spans": [
+        (complete, 4, 30, 1000),
+        (complete, 4, 100, 1_000_000),
+        (complete, 5, 30, 1_000_000),
+        (complete, 5, 60, 1000),
+        (wheel, 6, 30, 1000),
+        (grid, 3, 30, 1_000_000),
+        (grid, 4, 20, 1000),
+    ],
+    "upgrade options": [
+        (complete, 8, 4, 1000),
+        (wheel, 12, 6, 1_000_000),
+        (grid, 4, 6, 1000),
+        (grid, 6, 4, 1_000_000),
+        (grid, 8, 3, 1000),
+        (backbone, 20, 4, 1000),
+        (backbone, 50, 3, 1_000_000),
+    ],
+}
+
+
+def make(kind, shape, size, count, scale, seed=1):
+    rng = random.Random(f"{kind}/{shape.__name__}/{size}/{count}/{scale}/{seed}")
+    return KINDS[kind](rng, shape(rng, size), count, scale)
+
+
+def time_ours(network, question, value):
+    solve = nd.min_cost if question == "demand" else nd.max_flow
+    start = time.perf_counter()
+    design = solve(network, "s", "t", value, time_limit=CAP)
+    return min(time.perf_counter() - start, CAP), design
+
+
+def time_rival(rows, question, value):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "net.csv")
+        with open(path, "w", newline="", encoding="utf-8") as file:
+            families.write(rows, file)
+        command = [sys.executable, peers.__file__, "highs", path, question, str(value), str(CAP)]
+        result = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    return (min(result["seconds"], CAP) if result["proved"] else CAP), result
+
+
+def verdict(design, rival, question):
+    """How the answers compare. A rival's design that beats our bound means that we are wrong."""
+    if not rival["valid"]:
+        return "rival's is invalid"
+    sign, name = (1, "cost") if question == "demand" else (-1, "flow")
+    ours, theirs, bound = sign * getattr(design, name), sign * rival[name], sign * design.bound
+    if theirs < bound:
+        raise SystemExit(f"the rival's {name} of {rival[name]} beats our bound of {design.bound}")
+    if ours == theirs:
+        return "same"
+    if ours > theirs:
+        return "rival's is better"
+    return "rival's proof is wrong" if rival["proved"] else "ours is better"
+
+
+def as_network(rows):
+    return nd.Network.from_table(
+        dict(zip(("from", "to", "capacity", "cost", "link"), zip(*rows, strict=True), strict=True))
+    )
+
+
+def compare(kind, case):
+    """Print a row for each question, and yield how many times faster we were."""
+    rows = make(kind, *case)
+    network, value = as_network(rows), peers.max_flow(rows) // 2
+    for question in ("demand", "budget"):
+        ours, design = time_ours(network, question, value)
+        theirs, rival = time_rival(rows, question, value)
+        times = (f"{'≥ ' * (seconds == CAP)}{seconds:.3g}" for seconds in (ours, theirs))
+        cells = kind, f"{case[0].__name__} {case[1]}", len(rows), question, *times, f"{theirs / ours:,.1f}"
+        print("|", " | ".join(map(str, cells)), "|", verdict(design, rival, question), "|", flush=True)
+        yield theirs / ours
+        value = design.cost * 4 // 5
+
+
+def main():
+    nd.warm_up()
+    time_ours(as_network(make("upgrade options", complete, 4, 2, 10)), "demand", 10)
+    print("| spans | core | rows | question | netdesign (s) | HiGHS (s) | times faster | answers |")
+    print("|---|---|--:|---|--:|--:|--:|---|")
+    means = {
+        kind: statistics.geometric_mean(ratio for case in cases for ratio in compare(kind, case))
+        for kind, cases in SUITE.items()
+    }
+    print()
+    for kind, mean in means.items():
+        print(f"- With {kind}: {mean:,.1f} times faster in geometric mean.")
+
+
+if __name__ == "__main__":
+    main()
