@@ -11,7 +11,7 @@ import netdesign as nd
 from netdesign.engines import circulation
 from netdesign.engines.circulation_blocks import Case, blocks_of
 from netdesign.engines.circulation_programme import Programme
-from netdesign.runtime.run import Halted, Outgrown, Run
+from netdesign.runtime.run import Halted, Run, Unwatched
 from tests import oracle, random_networks
 from tests.paper.checks import assert_exact, bundle, enumerated, outcome, unit_links
 
@@ -106,8 +106,8 @@ def test_tables_that_fit_but_would_take_hours_are_refused():
 
 
 def test_an_unwatched_run_starts_again():
-    with pytest.raises(Outgrown):
-        circulation.min_cost(bundle((1, 1)), 1, Run(allowance=100))
+    with pytest.raises(Unwatched):
+        circulation.min_cost(bundle((1, 1)), 1, Run(watched=False))
 
 
 @pytest.mark.parametrize("epsilon", [None, Fraction(1)])

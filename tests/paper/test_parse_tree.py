@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 import netdesign as nd
-from netdesign.structure.parse_tree import decompose
+from netdesign import decompose
 from tests import oracle, random_networks
 from tests.paper.checks import unit_links
 
