@@ -7,9 +7,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from netdesign.model.arrays import Ints
+from netdesign.model.display import MOST_ROWS, Table, how_solved, node_names
 from netdesign.model.links import Links
 from netdesign.model.numbers import plain
 
@@ -49,6 +51,30 @@ class Purchases(NamedTuple):
     cost_unit: int | Fraction
     unlimited: int
 
+    def columns(self, most: int | None = None) -> dict[str, list[Any]]:
+        """The first `most` links in the user's names and numbers, under the keys of `Design.to_records`."""
+        network, links, capacity = self.network, self.link[:most], self.capacity[:most]
+        columns = {
+            "link": list(map(network.name, links.tolist())),
+            "from": list(map(network.nodes.__getitem__, network.tail[links].tolist())),
+            "to": list(map(network.nodes.__getitem__, network.head[links].tolist())),
+            "capacity": _in_users_units(capacity, self.capacity_unit),
+            "cost": _in_users_units(self.cost[:most], self.cost_unit),
+            "flow": _in_users_units(self.flow[:most], self.capacity_unit),
+        }
+        for row in np.flatnonzero(capacity >= self.unlimited).tolist():
+            columns["capacity"][row] = math.inf
+        if network.count is not None:
+            columns["count"] = [1] * len(links) if self.copies is None else self.copies[:most].tolist()
+        return columns
+
+
+def _in_users_units(units: NDArray[Any], unit: int | Fraction) -> list[Any]:
+    if units.dtype.hasobject:
+        return [plain(each * unit) for each in units.tolist()]
+    top, bottom = unit.as_integer_ratio()  # The same as `plain`, without the price of a Fraction for each.
+    return [each * top / bottom if each % bottom else each // bottom * top for each in units.tolist()]
+
 
 @dataclass(frozen=True, eq=False)
 class Design:
@@ -74,25 +100,7 @@ class Design:
     @cached_property
     def links(self) -> list[BoughtLink]:
         """The links that carry flow, in the network's order."""
-        bought = self._purchases
-        network = bought.network
-        counts = [1] * len(bought.link) if bought.copies is None else bought.copies.tolist()
-        columns = bought.link, network.tail[bought.link], network.head[bought.link]
-        amounts = bought.capacity, bought.cost, bought.flow
-        return [
-            BoughtLink(
-                network.name(link),
-                network.nodes[tail],
-                network.nodes[head],
-                math.inf if capacity >= bought.unlimited else plain(capacity * bought.capacity_unit),
-                plain(cost * bought.cost_unit),
-                plain(flow * bought.capacity_unit),
-                count,
-            )
-            for link, tail, head, capacity, cost, flow, count in zip(
-                *(column.tolist() for column in (*columns, *amounts)), counts, strict=True
-            )
-        ]
+        return list(map(BoughtLink, *self._purchases.columns().values()))
 
     @property
     def cut(self) -> list[str]:
@@ -101,19 +109,35 @@ class Design:
 
     def to_records(self) -> list[dict[str, Any]]:
         """One dict for each link, ready for `pandas.DataFrame`. `count` is there if the network has copies."""
-        has_copies = self._purchases.network.count is not None
-        return [
-            {
-                "link": link.link,
-                "from": link.from_node,
-                "to": link.to_node,
-                "capacity": link.capacity,
-                "cost": link.cost,
-                "flow": link.flow,
-                **({"count": link.count} if has_copies else {}),
-            }
-            for link in self.links
+        columns = self._purchases.columns()
+        counts = columns.pop("count", ())
+        records = [
+            {"link": link, "from": tail, "to": head, "capacity": capacity, "cost": cost, "flow": flow}
+            for link, tail, head, capacity, cost, flow in zip(*columns.values(), strict=True)
         ]
+        for record, count in zip(records, counts, strict=False):
+            record["count"] = count
+        return records
+
+    def to_networkx(self) -> Any:
+        """A `networkx.MultiDiGraph` with an edge for each link, pointing the way that its flow runs.
+
+        Edges have `link`, `capacity`, `cost`, `flow` (never negative) and `directed` (whether the link is one-way).
+        Nodes keep their `label` and `pos`, if they had them. `Network.from_networkx` reads the graph back.
+        """
+        import networkx
+
+        bought, graph = self._purchases, networkx.MultiDiGraph()
+        network = bought.network
+        ends = *network.tail[bought.link].tolist(), *network.head[bought.link].tolist()
+        for position in sorted({*bought.sources, *bought.sinks, *ends}):
+            known = {"label": network.labels.get(position), "pos": network.coordinates.get(position)}
+            graph.add_node(network.nodes[position], **{key: value for key, value in known.items() if value})
+        for link, directed in zip(self.links, network.directed[bought.link].tolist(), strict=True):
+            tail, head = (link.to_node, link.from_node) if link.flow < 0 else (link.from_node, link.to_node)
+            amounts = {"capacity": link.capacity, "cost": link.cost, "flow": abs(link.flow)}
+            graph.add_edge(tail, head, link=link.link, **amounts, directed=bool(directed))
+        return graph
 
     def to_dict(self) -> dict[str, Any]:
         """The design with the keys of the command's JSON."""
@@ -128,7 +152,37 @@ class Design:
             "cut": self.cut,
         }
 
+    def __str__(self) -> str:
+        return design_table(self, MOST_ROWS).text()
+
+    def _repr_html_(self) -> str:
+        return design_table(self, MOST_ROWS).html()
+
 
 def purchases_of(design: Design) -> Purchases:
     """The design's columns, with the network that they refer to."""
     return design._purchases
+
+
+def headline(design: Design) -> str:
+    """The design in one line."""
+    kind = {"optimal": "Optimal design", "approximate": "Approximate design", "time_limit": "Best design so far"}
+    bound = "" if design.status == "optimal" else f", bound {design.bound:,}"
+    return f"{kind[design.status]}: cost {design.cost:,}, flow {design.flow:,}{bound}"
+
+
+def design_table(design: Design, most: int | None = None) -> Table:
+    """The design for reading, with its first `most` links."""
+    bought = design._purchases
+    network, links, columns = bought.network, bought.link[:most], bought.columns(most)
+    for key, ends in (("from", network.tail), ("to", network.head)):
+        columns[key] = node_names(network, ends[links].tolist())
+    in_cut = np.isin(links, bought.cut)
+    columns[""] = np.where(in_cut, "*", "").tolist()
+    notes = {
+        "* In the cut that limits the flow.": in_cut.any(),
+        "A negative flow runs from 'to' to 'from'.": (bought.flow[:most] < 0).any(),
+        "No link carries flow.": not len(bought.link),
+    }
+    title = f"{headline(design)} {how_solved(design.method, design.seconds)}"
+    return Table(title, columns, len(bought.link), [note for note, applies in notes.items() if applies])

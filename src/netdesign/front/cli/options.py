@@ -11,7 +11,9 @@ from netdesign.solving.methods import METHODS
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def _together(*options: Callable[[F], F]) -> Callable[[F], F]:
+def together(*options: Callable[[F], F]) -> Callable[[F], F]:
+    """One decorator for several options, which the help lists in this order."""
+
     def decorate(command: F) -> F:
         for option in reversed(options):
             command = option(command)
@@ -22,7 +24,7 @@ def _together(*options: Callable[[F], F]) -> Callable[[F], F]:
 
 def reading_options(command: F) -> F:
     """Adds a parameter for each keyword of `read`, under the same name."""
-    return _together(
+    return together(
         click.option("--capacity", metavar="NAME|N", help="The column or attribute of capacities, or one for all."),
         click.option("--cost", metavar="NAME|N", help="Likewise for costs. 'distance' is the length in kilometres."),
         click.option("--default-capacity", metavar="N", help="The capacity of links that have none."),
@@ -35,16 +37,16 @@ def reading_options(command: F) -> F:
         click.option(
             "--format", type=click.Choice(FORMATS), metavar="NAME", help=f"{', '.join(FORMATS)}. Usually detected."
         ),
-    )(command)  # type: ignore[return-value]
+    )(command)
 
 
 def solving_options(command: F) -> F:
     """Adds the parameters `epsilon`, `method`, `time_limit` and `memory_limit`, as `min_cost` takes them."""
-    return _together(
+    return together(
         click.option("--epsilon", metavar="E", help="Accept an answer within a factor 1 + E of the best."),
         click.option(
             "--method", type=click.Choice(METHODS), default="auto", metavar="NAME", help=f"{', '.join(METHODS)}."
         ),
         click.option("--time-limit", metavar="SECONDS", help="Stop then, with the best answer so far."),
         click.option("--memory-limit", metavar="MB", help="For the search. By default, half of what is free."),
-    )(command)  # type: ignore[return-value]
+    )(command)

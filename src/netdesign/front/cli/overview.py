@@ -1,0 +1,42 @@
+"""What `inspect` prints."""
+
+from dataclasses import asdict
+from typing import Any
+
+from netdesign.model.display import node_names, printable
+from netdesign.model.links import Links
+from netdesign.model.overview import Overview
+
+_MOST_NAMES = 12
+_MOST_BLOCKS = 5
+
+
+def overview_dict(overview: Overview) -> dict[str, Any]:
+    return {key: value for key, value in asdict(overview).items() if value is not None}
+
+
+def overview_text(overview: Overview, network: Links) -> str:
+    shape = "yes" if overview.series_parallel else "no"
+    facts = [
+        ("Nodes", f"{overview.nodes:,}"),
+        ("Links", f"{overview.links:,}"),
+        ("Options", f"{overview.options:,}"),
+        ("Cost of everything", f"{overview.total_cost:,}"),
+        ("Series-parallel", shape if overview.max_flow is None else f"{shape}, between source and sink"),
+    ]
+    for block in overview.irreducible[:_MOST_BLOCKS]:
+        facts.append(("Does not reduce", _listed(node_names(network, map(network.index.__getitem__, block)))))
+    if len(overview.irreducible) > _MOST_BLOCKS:
+        facts.append(("", f"and {len(overview.irreducible) - _MOST_BLOCKS:,} more such blocks"))
+    if overview.max_flow is not None:
+        facts.append(
+            ("Most flow", f"{overview.max_flow:,}" if overview.cut or overview.max_flow else "0, as no path joins them")
+        )
+    if overview.cut:
+        facts.append(("Limited by links", _listed(overview.cut)))
+    return "\n".join(f"{name:20}{printable(value)}" for name, value in facts)
+
+
+def _listed(names: list[str]) -> str:
+    shown = ", ".join(names[:_MOST_NAMES])
+    return f"{shown} and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else shown

@@ -1,0 +1,1 @@
+"""The work behind `netdesign.front.plots`. These modules need matplotlib."""

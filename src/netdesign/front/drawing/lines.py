@@ -1,0 +1,81 @@
+"""The lines of a picture, and how many links become few lines."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+
+class Line(NamedTuple):
+    """Some `links` of the design, whose flow runs from tail to head. With none, it is a link that goes unused."""
+
+    tail: int
+    head: int
+    links: int = 0
+    capacity: float = 0
+    flow: float = 0
+    is_paid: bool = False
+    in_cut: bool = False
+
+
+def pair(line: Line) -> tuple[int, int]:
+    """What parallel lines have in common."""
+    return (line.tail, line.head) if line.tail < line.head else (line.head, line.tail)
+
+
+def merged(parallel: Sequence[Line]) -> Line:
+    """One line with the total capacity and the net flow of several."""
+    if len(parallel) == 1:
+        return parallel[0]
+    tail, head = parallel[0][:2]
+    flow = sum(line.flow if line.tail == tail else -line.flow for line in parallel)
+    _, _, links, capacity, _, is_paid, in_cut = zip(*parallel, strict=True)
+    ends = (tail, head) if flow >= 0 else (head, tail)
+    return Line(*ends, sum(links), sum(capacity), abs(flow), any(is_paid), any(in_cut))
+
+
+def coarsen(
+    lines: list[Line], terminals: set[int], places: Mapping[int, tuple[float, float]], most: int
+) -> tuple[list[Line], dict[int, list[int]]]:
+    """Join neighbouring nodes into groups until about `most` lines are left. Returns those, and each group's members.
+
+    Flow is conserved at every group. No group holds two terminals or reaches across the cut.
+    """
+    groups = {end: [end] for line in lines for end in pair(line)}
+
+    def smallest_first(line: Line) -> float:
+        known = line.tail in places and line.head in places
+        length = math.dist(places[line.tail], places[line.head]) if known else 1
+        return length * (len(groups[line.tail]) + len(groups[line.head]))
+
+    lines = _regrouped(lines, {})
+    while len(lines) > most:
+        degree = Counter(end for line in lines for end in line[:2])
+        joins: dict[int, int] = {}
+        grown: set[int] = set()
+        wanted = min(len(groups) // 3, (len(lines) - most) // 2) + 1
+        for line in sorted(lines, key=smallest_first):
+            guest, host = sorted(line[:2], key=lambda node: (node in terminals, degree[node]))
+            if line.in_cut or guest in terminals or guest in grown or guest in joins or host in joins:
+                continue
+            if host not in grown or degree[host] > 8:  # Only a hub takes several in a round, or groups grow unevenly.
+                joins[guest] = host
+                grown.add(host)
+                if len(joins) == wanted:
+                    break
+        if not joins:
+            break
+        for guest, host in joins.items():
+            groups[host] += groups.pop(guest)
+        lines = _regrouped(lines, joins)
+    return lines, groups
+
+
+def _regrouped(lines: list[Line], joins: dict[int, int]) -> list[Line]:
+    bundles: dict[tuple[int, int], list[Line]] = defaultdict(list)
+    for line in lines:
+        if line.tail in joins or line.head in joins:
+            line = Line(joins.get(line.tail, line.tail), joins.get(line.head, line.head), *line[2:])
+        if line.tail != line.head:
+            bundles[pair(line)].append(line)
+    return list(map(merged, bundles.values()))
