@@ -1,0 +1,137 @@
+"""A crew of Dask workers."""
+
+import pickle
+import threading
+import time
+import uuid
+from collections.abc import Hashable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from netdesign.front.sweep.dispatch import TICK, Crew, Report, TurnOver
+from netdesign.front.sweep.job import Job, Task
+from netdesign.model.errors import InputError, LimitError, quoted, warn
+
+_CONNECT_SECONDS = 10
+_ROLL_CALL_SECONDS = 1.0
+_FAREWELL_SECONDS = 5.0
+_HASTY_FAREWELL_SECONDS = 0.7
+_ANY_WORKER = "any"
+
+
+@contextmanager
+def cluster_crew(job: Job, client: Any) -> Iterator[Crew]:
+    """`client` is a Dask client, which stays open, or a scheduler's address. The cluster is left as it was found."""
+    crew = _Cluster(_connect(client), owns_client=isinstance(client, str))
+    patience = _HASTY_FAREWELL_SECONDS
+    try:
+        crew.install(job)
+        yield crew
+        patience = _FAREWELL_SECONDS
+    finally:
+        # A cluster that has stopped answering must not hold up Ctrl-C.
+        farewell = threading.Thread(target=crew.dismiss, daemon=True)
+        farewell.start()
+        farewell.join(patience)
+
+
+def _connect(client: Any) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a sweep on a cluster needs Dask: pip install 'netdesign[cluster]'") from None
+    if isinstance(client, Client):
+        if client.asynchronous or client.status != "running":
+            raise InputError(f"the Dask client is {'asynchronous' if client.asynchronous else client.status}")
+        return client
+    if not isinstance(client, str) or not client.strip():
+        raise InputError(f"{quoted(client)} is neither a Dask client nor a scheduler's address")
+    try:
+        return Client(client, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except OSError:
+        raise InputError(f"no Dask scheduler answers at {client}; is `dask scheduler` running there?") from None
+    except (ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"cannot use the scheduler's address {quoted(client)}: {error}") from None
+
+
+class _Cluster:
+    """Each thread of each worker is a lane. Dask itself moves a batch on if its worker dies."""
+
+    def __init__(self, client: Any, owns_client: bool) -> None:
+        self._client, self._owns_client = client, owns_client
+        self._address = client.scheduler.address
+        self._name = f"netdesign-sweep-{uuid.uuid4().hex}"
+        self._homes: dict[Hashable, str | None] = {}
+        self._lanes: list[Hashable] = []
+        self._next_roll_call = 0.0
+        self._running: dict[Any, Hashable] = {}
+        self._finished: SimpleQueue[Any] = SimpleQueue()
+
+    def install(self, job: Job) -> None:
+        from netdesign.front.sweep.plugins import Janitor, JobHolder
+
+        with self._in_touch():
+            try:
+                self._client.register_plugin(Janitor(self._name, self._client.id), name=self._name)
+                self._client.register_plugin(JobHolder(job), name=self._name)
+            except ImportError as error:
+                raise InputError(f"the scheduler and every worker need netdesign installed: {error}") from None
+
+    def lanes(self) -> Sequence[Hashable]:
+        if time.monotonic() >= self._next_roll_call:
+            with self._in_touch():
+                workers = self._client.nthreads()
+            if not workers and not self._lanes:
+                warn(f"the scheduler at {self._address} has no workers yet; waiting for one")
+            self._homes = {(home, thread): home for home, threads in workers.items() for thread in range(threads)}
+            # A waiting task is what makes an adaptive cluster grow.
+            self._lanes = list(self._homes) or [_ANY_WORKER]
+            self._next_roll_call = time.monotonic() + _ROLL_CALL_SECONDS
+        return self._lanes
+
+    def send(self, lane: Hashable, tasks: list[Task]) -> None:
+        from netdesign.front.sweep.plugins import take_turn
+
+        home = self._homes.get(lane)
+        preference = {"workers": [home], "allow_other_workers": True} if home else {}
+        with self._in_touch():
+            future = self._client.submit(take_turn, self._name, pickle.dumps(tasks), pure=False, **preference)
+        self._running[future] = lane
+        future.add_done_callback(self._finished.put)
+
+    def reports(self) -> Sequence[Report]:
+        from distributed import KilledWorker
+
+        try:
+            future = self._finished.get(timeout=TICK)
+        except Empty:
+            return ()
+        lane = self._running.pop(future)
+        with self._in_touch():
+            try:
+                return [*future.result(), TurnOver(lane)]
+            except KilledWorker:
+                return [TurnOver(lane, "the worker died")]
+
+    def dismiss(self) -> None:
+        client = self._client
+        if self._owns_client:  # The janitor does the rest.
+            with suppress(Exception):
+                client.close()
+            return
+        with suppress(Exception):
+            client.cancel(list(self._running))
+        for unregister in (client.unregister_worker_plugin, client.unregister_scheduler_plugin):
+            with suppress(Exception):
+                unregister(self._name)
+
+    @contextmanager
+    def _in_touch(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, OSError | CancelledError) or self._client.status != "running":
+                raise LimitError(f"the sweep lost touch with the cluster at {self._address}") from error
+            raise
