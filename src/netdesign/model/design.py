@@ -54,7 +54,7 @@ class Purchases(NamedTuple):
     def columns(self, most: int | None = None) -> dict[str, list[Any]]:
         """The first `most` links in the user's names and numbers, under the keys of `Design.to_records`."""
         network, links, capacity = self.network, self.link[:most], self.capacity[:most]
-        columns = {
+        columns: dict[str, list[Any]] = {
             "link": list(map(network.name, links.tolist())),
             "from": list(map(network.nodes.__getitem__, network.tail[links].tolist())),
             "to": list(map(network.nodes.__getitem__, network.head[links].tolist())),

@@ -79,7 +79,8 @@ def solve(
         raise click.UsageError("Give either --demand or --budget" + ("." if demand is None else ", not both."))
     delivery = Delivery(as_json, output, plot)
     delivery.check(file)
-    solving = {key: options.pop(key) for key in _SOLVING} | {"basis": None if basis is None else basis.split(",")}
+    solving = {key: options.pop(key) for key in _SOLVING}
+    solving["basis"] = None if basis is None else basis.split(",")
     question, amount = (questions.max_flow, budget) if demand is None else (questions.min_cost, demand)
     try:
         with _working_on(file, options) as (network, progress):

@@ -3,17 +3,20 @@
 import math
 import textwrap
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox, TransformedBbox
 
 from netdesign.front.drawing import style
-from netdesign.front.drawing.labels import LabelSpace
-from netdesign.front.drawing.layout import Floats, lay_out
+from netdesign.front.drawing.labels import ANYWHERE, OFF_THE_DESIGN, OVER_LINES, LabelSpace
+from netdesign.front.drawing.layout import CROWD, Floats, lay_out
 from netdesign.front.drawing.lines import Line, pair
 from netdesign.front.drawing.scene import Scene, compose
 from netdesign.model.design import Design, headline, purchases_of
@@ -25,14 +28,18 @@ _LABEL_SPOTS = [_MIDDLE, _MIDDLE - 5, _MIDDLE + 5, _MIDDLE - 9, _MIDDLE + 9]
 _LONGEST_NAME = 28
 _MOST_AMOUNTS = 45
 _MOST_NAMES = 90
-_LEGEND_ROW = 22
+_MOST_ARROWS = 260
+_BACKING = {"boxstyle": "round,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": 0.7}
+_LEGEND_ROW = 24
 """Points, like every length here."""
 
 
 def draw_design(design: Design, ax: Axes) -> None:
     drawing = _Drawing(compose(purchases_of(design)), ax)
+    earlier = len(ax.collections)
     drawing.draw_lines()
     drawing.draw_nodes()
+    drawing.keep_off_legend(ax.collections[earlier:])
     drawing.write_labels()
     drawing.explain()
     style.set_title(ax, headline(design))
@@ -42,7 +49,7 @@ class _Drawing:
     def __init__(self, scene: Scene, ax: Axes) -> None:
         self.scene, self.ax = scene, ax
         self.used = [at for at, line in enumerate(scene.lines) if line.links]
-        self.served = {end for at in self.used for end in pair(scene.lines[at])}
+        self.served = scene.served
         self.terminals = {*scene.sources, *scene.sinks}
         whole = np.array(ax.bbox.size) * 72 / ax.figure.dpi
         if getattr(ax.figure, "get_layout_engine", lambda: None)():
@@ -50,9 +57,12 @@ class _Drawing:
         self.legend_columns = 6 if whole[0] > 520 else 3
         foot = _LEGEND_ROW * 6 / self.legend_columns
         self.size = np.maximum(whole - (0, foot), 60)
-        room = self.size - np.minimum((130, 50), self.size / 4)
+        margin = 45 + 12 * min(max(len(scene.names[node]) for node in self.terminals), 12)
+        room = self.size - np.minimum((margin, 50), self.size / 3.5)
         self.page = lay_out(scene, room)
-        self.widths = _widths(scene.lines, thickest=7 if len(self.used) <= 40 else 4.5)
+        lengths = [math.dist(*map(self.page.places.__getitem__, pair(scene.lines[at]))) for at in self.used]
+        self.thickest = float(np.clip(np.median(lengths or [0]) / 13, 3, 7 if len(self.used) <= 40 else 4.5))
+        self.widths = _widths(scene.lines, self.thickest)
         self.curves = _curves(scene.lines, self.page.places, room[1])
         self._frame(foot)
 
@@ -61,6 +71,12 @@ class _Drawing:
         ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[], frame_on=False)
         ax.set_aspect(self.page.scale[1] / self.page.scale[0])
 
+    def keep_off_legend(self, artists: Iterable[Artist]) -> None:
+        """A cropped map would run on under it."""
+        corners = self.page.to_data(np.array([-self.size / 2, self.size / 2]))
+        for artist in artists:
+            artist.set_clip_box(TransformedBbox(Bbox(corners), self.ax.transData))
+
     def draw_lines(self) -> None:
         lines, everything = self.scene.lines, range(len(self.scene.lines))
         if self.scene.backdrop:
@@ -68,9 +84,11 @@ class _Drawing:
         cut, unused = [at for at in self.used if lines[at].in_cut], [at for at in everything if not lines[at].links]
         colours = [style.BOUGHT if lines[at].is_paid else style.EXISTING for at in self.used]
         self._stroke(unused, self.widths[unused], style.UNUSED, "unused")
-        self._stroke(cut, self.widths[cut] + (8 if len(self.used) <= 40 else 6), style.CUT, "cut")
+        self._stroke(cut, self.widths[cut] + self.thickest + 1.5, style.CUT, "cut")
         self._stroke(self.used, self.widths[self.used], colours, "design")
-        arrows = [self.page.to_data(_arrow(self.curves[at], self.widths[at])) for at in self.used]
+        every = len(self.used) // _MOST_ARROWS + 1
+        arrows = [self.page.to_data(_arrow(self.curves[at], self.widths[at])) for at in self.used[::every]]
+        colours = colours[::every]
         self.ax.add_collection(
             PolyCollection(arrows, facecolors=colours, edgecolors="white", linewidths=0.6, zorder=3, gid="flow")
         )
@@ -81,10 +99,10 @@ class _Drawing:
 
     def draw_nodes(self) -> None:
         scene, is_crowded = self.scene, len(self.page.places) > 60
-        idle = self.page.places.keys() - self.served - self.terminals
+        others = self.page.places.keys() - self.terminals if len(self.page.places) <= CROWD else set()
         for nodes, marker, area, fill, rim in (
-            (idle, "o", 12 if is_crowded else 22, "#9aa1ab", "white"),
-            (self.served - self.terminals, "o", 20 if is_crowded else 55, "white", style.INK),
+            (others - self.served, "o", 12 if is_crowded else 22, "#9aa1ab", "white"),
+            (others & self.served, "o", 20 if is_crowded else 55, "white", style.INK),
             (scene.sources, "s", 130, style.SOURCE, "white"),
             (scene.sinks, "D", 110, style.SINK, "white"),
         ):
@@ -97,8 +115,9 @@ class _Drawing:
         weights = np.repeat([1 if line.links else 0.15 for line in self.scene.lines], _SAMPLES)
         space = LabelSpace(self.size, self.curves.reshape(-1, 2), weights)
         for node, place in self.page.places.items():
-            space.reserve(place, 7 if node in self.terminals else 3)
-        for at in self.used:
+            if node in self.terminals or len(self.page.places) <= CROWD:
+                space.reserve(place, 7 if node in self.terminals else 3)
+        for at in self.used[:_MOST_ARROWS]:
             space.reserve(self.curves[at, _MIDDLE], 2)
         names = self.scene.names
         for node in sorted(self.terminals)[:_MOST_NAMES]:
@@ -120,7 +139,8 @@ class _Drawing:
     def _name(self, space: LabelSpace, node: int, gap: float, colour: str, size: float, weight: str = "normal") -> None:
         name, place = printable(self.scene.names[node]), self.page.places[node]
         name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
-        centre = space.beside(place[None], gap, _half_size(name, size, weight), insist=node in self.terminals)
+        tolerance = ANYWHERE if node in self.terminals else OVER_LINES if node in self.served else OFF_THE_DESIGN
+        centre = space.beside(place[None], gap, _half_size(name, size, weight), tolerance)
         self._write(name, place, centre, colour, FontProperties(size=size, weight=weight))
 
     def _amount(self, space: LabelSpace, at: int) -> None:
@@ -152,16 +172,16 @@ class _Drawing:
         ]
         handles = [Line2D([], [], label=label, **look) for applies, label, look in keys if applies]
         self.ax.legend(handles=handles, loc="lower center", ncols=self.legend_columns, frameon=False, fontsize=8.5)
-        notes = ["Width shows capacity, and arrows the flow. Numbers are flow/capacity."] * bool(used) + scene.notes
-        caption = "\n".join(textwrap.fill(note, int(self.size[0] / 4.6)) for note in notes)
+        notes = [
+            "Width shows capacity, and arrows the flow. Numbers are flow/capacity." * bool(used),
+            " ".join(scene.notes),
+        ]
+        caption = "\n".join(textwrap.fill(note, int(self.size[0] / 4.6)) for note in notes if note)
         self.ax.set_xlabel(caption, fontsize=8, color=style.EXISTING, labelpad=0, **style.LITERAL)
 
 
-_BACKING = {"boxstyle": "round,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": 0.7}
-
-
 def _half_size(text: str, size: float, weight: str = "normal") -> Floats:
-    return np.array([len(text) * (0.34 if weight == "bold" else 0.29) + 0.15, 0.58]) * size
+    return np.array([size * (len(text) * (0.34 if weight == "bold" else 0.29) + 0.15), size * 0.58])
 
 
 def _widths(lines: list[Line], thickest: float) -> Floats:
@@ -187,7 +207,8 @@ def _curves(lines: list[Line], places: dict[int, Floats], height: float) -> Floa
         normal = np.array([-step[1], step[0]]) / length
         spacing = min(max(length * (0.14 if len(bundles) <= 2 else 0.09), 7), height / len(bundle))
         bulges = sorted((np.arange(len(bundle)) - (len(bundle) - 1) / 2) * spacing, key=abs)
-        swerve = _swerve((nodes - start) @ step / length**2, (nodes - start) @ normal) if len(bundle) == 1 else 0
+        may_bend = len(bundle) == 1 and len(nodes) <= CROWD and length > 30
+        swerve = _swerve((nodes - start) @ step / length**2, (nodes - start) @ normal) if may_bend else 0
         for at, bulge in zip(bundle, bulges, strict=True):
             curve = start + along * step + 4 * along * (1 - along) * (bulge + swerve) * normal
             curves[at] = curve if lines[at].tail == first else curve[::-1]
@@ -210,7 +231,7 @@ def _frame_at(curve: Floats, spot: int) -> tuple[Floats, Floats]:
 
 def _arrow(curve: Floats, width: float) -> Floats:
     forward, across = _frame_at(curve, _MIDDLE)
-    half = min(3 + 0.6 * width, max(math.dist(curve[0], curve[-1]) / 4, 2))
+    half = min(3 + 0.6 * width, max(math.dist(curve[0], curve[-1]) / 4, 3))
     middle = curve[_MIDDLE]
     return np.array(
         [middle + 1.1 * half * forward, *(middle - 0.9 * half * forward + s * half * across for s in (1, -1))]

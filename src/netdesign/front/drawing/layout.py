@@ -10,6 +10,10 @@ from netdesign.front.drawing.scene import Scene
 
 Floats = NDArray[np.float64]
 
+CROWD = 260
+"""More nodes than this are neither marked nor kept apart."""
+
+_SHORTEST_LINE = 34
 _MOST_STRESSED = 600
 """The stress layout takes cubic time in the nodes. Only a design with hundreds of terminals has more."""
 
@@ -34,11 +38,9 @@ def lay_out(scene: Scene, room: Floats) -> Page:
         points, centre, scale = _on_map(scene, nodes, ends, room)
     else:
         points = _source_to_sink(len(nodes), ends, [row[v] for v in scene.sources], [row[v] for v in scene.sinks])
-        centre, span = _middle_and_span(points)
-        stretch = room / np.maximum(span, 1e-9)
-        points = (points - centre) * np.minimum(stretch, [np.inf, 2 * stretch[0]])
+        points = _fitted(points, room)
         centre, scale = np.zeros(2), np.ones(2)
-    if len(nodes) <= _MOST_STRESSED:
+    if len(nodes) <= CROWD:
         points = _parted(points, min(26, 0.35 * math.sqrt(room.prod() / len(nodes))), room)
     return Page(dict(zip(nodes, points, strict=True)), centre, scale)
 
@@ -47,12 +49,40 @@ def _middle_and_span(points: Floats) -> tuple[Floats, Floats]:
     return points.min(axis=0) / 2 + points.max(axis=0) / 2, np.ptp(points, axis=0)
 
 
+def _fitted(points: Floats, room: Floats) -> Floats:
+    """From units of one link to points. A long, thin network winds down the page in an odd number of rows."""
+    middle, span = _middle_and_span(points)
+    along, across = (points - middle).T
+    length, breadth = np.maximum(span, 1e-9)
+    rows = min(2 * math.ceil((length * _SHORTEST_LINE / room[0] - 1) / 2) + 1, 9)
+    if rows == 1 or length < 5 * breadth:
+        return np.column_stack([along * room[0] / length, across * min(room[1] / breadth, 2.5 * room[0] / length)])
+    pitch = room[1] / rows
+    radius, straight = pitch / 2, max(room[0] - 1.4 * pitch, 1)
+    lap = straight + math.pi * radius
+    unit = (rows * lap - math.pi * radius) / length
+    row, travelled = np.divmod(((along + length / 2) * unit).clip(0), lap)
+    heading = 1 - 2 * (row % 2)
+    turned = (travelled - straight).clip(0) / radius
+    reach = radius + heading * across * min(unit, 0.6 * pitch / breadth)
+    x = heading * (travelled.clip(0, straight) - straight / 2 + reach * np.sin(turned))
+    return np.column_stack([x, room[1] / 2 - (row + 1) * pitch + reach * np.cos(turned)])
+
+
 def _on_map(scene: Scene, nodes: list[int], ends: NDArray[np.int64], room: Floats) -> tuple[Floats, Floats, Floats]:
     known = np.array([*scene.coordinates.values(), *(end for segment in scene.backdrop for end in segment)])
     centre, span = _middle_and_span(known)
     is_in_degrees = bool((np.abs(known) <= (180, 85)).all() and (known % 1).any())
     shape = np.array([math.cos(math.radians(centre[1])) if is_in_degrees else 1, 1])
     scale = shape / ((span * shape / room).max() or 1)
+    if served := [scene.coordinates[node] for node in scene.served & scene.coordinates.keys()]:
+        middle, extent = _middle_and_span(np.array(served))
+        zoom = 1 / max(1.1 * (extent * scale / room).max(), 0.02 if scene.backdrop else 0.4)
+        if zoom > 1.6:  # Otherwise a view of the whole network is worth more.
+            scale *= zoom
+            slack = np.maximum(span - room / scale, 0) / 2
+            centre = middle.clip(centre - slack, centre + slack)
+            scene.notes.append("The map is cropped to the design.")
     points = (np.array([scene.coordinates.get(node, centre) for node in nodes]) - centre) * scale
     lost = np.array([node not in scene.coordinates for node in nodes])
     both_ways = np.concatenate([ends, ends[:, ::-1]])
@@ -117,11 +147,12 @@ def _parted(points: Floats, gap: float, room: Floats) -> Floats:
     """Push apart nodes that are less than `gap` from each other, as those in one city are."""
     turn = np.arange(len(points)) * 2.4
     points = points + 0.01 * np.column_stack([np.cos(turn), np.sin(turn)])
+    limit = np.maximum(np.abs(points), room / 2 + gap / 2)
     for _ in range(60):
         between = points[:, None] - points
         distance = np.maximum(np.linalg.norm(between, axis=2), 1e-9)
         shove = (between * (np.maximum(gap - distance, 0) / distance)[..., None]).sum(axis=1)
         if np.abs(shove).max() < 0.1:
             break
-        points = (points + 0.3 * shove).clip(-room / 2 - gap / 2, room / 2 + gap / 2)
-    return points
+        points = (points + 0.3 * shove).clip(-limit, limit)
+    return np.asarray(points)

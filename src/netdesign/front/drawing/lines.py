@@ -43,10 +43,17 @@ def coarsen(
     """
     groups = {end: [end] for line in lines for end in pair(line)}
 
-    def smallest_first(line: Line) -> float:
-        known = line.tail in places and line.head in places
-        length = math.dist(places[line.tail], places[line.head]) if known else 1
-        return length * (len(groups[line.tail]) + len(groups[line.head]))
+    degree: Counter[int] = Counter()
+
+    def urgency(line: Line) -> tuple[bool, float]:
+        """Whether contracting the line changes the shape, and how much detail is lost."""
+        size = len(groups[line.tail]) + len(groups[line.head])
+        if places:
+            known = line.tail in places and line.head in places
+            return False, size * math.dist(places[line.tail], places[line.head]) if known else 0
+        if any(degree[end] <= 2 and end not in terminals for end in line[:2]):
+            return False, size * line.flow
+        return True, size / (line.flow or 1)  # Along a ladder's rails rather than across its rungs.
 
     lines = _regrouped(lines, {})
     while len(lines) > most:
@@ -54,9 +61,11 @@ def coarsen(
         joins: dict[int, int] = {}
         grown: set[int] = set()
         wanted = min(len(groups) // 3, (len(lines) - most) // 2) + 1
-        for line in sorted(lines, key=smallest_first):
+        ranked = sorted((urgency(line), line) for line in lines if not line.in_cut)
+        harmless = [line for (reshapes, _), line in ranked if not reshapes]
+        for line in harmless if 10 * len(harmless) > wanted else [line for _, line in ranked]:
             guest, host = sorted(line[:2], key=lambda node: (node in terminals, degree[node]))
-            if line.in_cut or guest in terminals or guest in grown or guest in joins or host in joins:
+            if guest in terminals or guest in grown or guest in joins or host in joins:
                 continue
             if host not in grown or degree[host] > 8:  # Only a hub takes several in a round, or groups grow unevenly.
                 joins[guest] = host

@@ -15,6 +15,8 @@ Point = tuple[float, float]
 _MOST_LINES = 250
 """With more than this, only the design is drawn in full."""
 _MOST_DESIGN_LINES = 100
+_COARSE_LINES = 44
+_MOST_MAP_LINES = 2_000
 _MOST_PARALLEL = 8
 _MOST_PARALLEL_ALONE = 15
 _MOST_BACKDROP = 20_000
@@ -33,6 +35,11 @@ class Scene:
     backdrop: list[tuple[Point, Point]] = field(default_factory=list)
     """The links of a large map, drawn faintly."""
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def served(self) -> set[int]:
+        """The terminals, and the nodes that the flow passes."""
+        return {*self.sources, *self.sinks, *(end for line in self.lines if line.links for end in pair(line))}
 
     @property
     def nodes(self) -> list[int]:
@@ -55,10 +62,12 @@ def compose(bought: Purchases) -> Scene:
     else:
         if is_map:
             scene.backdrop = _backdrop(network)
-        if len(unused) and not (is_map and len(network) <= _MOST_BACKDROP):
-            thinned.append(f"{counted(len(unused), 'unused link')} {'only sampled' if is_map else 'left out'}")
-        if len(scene.lines) > (_MOST_LINES if is_map else _MOST_DESIGN_LINES):
-            scene.lines, groups = coarsen(scene.lines, {*scene.sources, *scene.sinks}, places, _MOST_DESIGN_LINES)
+        if len(unused):
+            fate = "drawn as a backdrop" if len(network) <= _MOST_BACKDROP else "sampled for a backdrop"
+            thinned.append(f"{counted(len(unused), 'unused link')} {fate if is_map else 'left out'}")
+        if len(scene.lines) > (_MOST_MAP_LINES if is_map else _MOST_DESIGN_LINES):
+            most = _MOST_MAP_LINES if is_map else _COARSE_LINES
+            scene.lines, groups = coarsen(scene.lines, {*scene.sources, *scene.sinks}, places, most)
             thinned.append(
                 f"the design's {counted(len(bought.link), 'link')} drawn as {counted(len(scene.lines), 'line')} "
                 "between groups of nodes"
