@@ -1,5 +1,11 @@
-"""Hands stages that are not series-parallel to the MIP engine, with their spans reduced to staircases."""
+"""Hands stages that are not series-parallel to the MIP engine, with their spans reduced to staircases.
 
+Long staircases are blurred at first. That gives a true bound and a good design quickly, and often all that `epsilon`
+asks for. Each further attempt has more detail, and in the last a span that would still blur goes as its own links.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -8,30 +14,35 @@ from netdesign.engines import mip
 from netdesign.engines.ladder.descent import descend
 from netdesign.engines.ladder.goal import EXACT, Goal
 from netdesign.engines.ladder.passes import Passes
+from netdesign.engines.steps import END, VALUE
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Answer, Instance
 from netdesign.model.numbers import CEILING
-from netdesign.runtime.run import BLURS
-from netdesign.structure.layout import BOTH_WAYS, FIRST, FROM, KIND, LINK, STOP, TO, UP
+from netdesign.runtime.run import BLURS, Halted
+from netdesign.structure.layout import BOTH_WAYS, FIRST, FROM, KIND, LINK, MESH, STOP, TO, UP
+from netdesign.structure.routing import measure
 
-_MOST_STEPS = 32768
-_STEPS_PER_OPTION = 1000
-"""A staircase relaxes more tightly than its own links do, so it is worth a few more variables."""
+DETAILS = (1024, 8192, 32768)
+"""The most steps in a staircase, attempt by attempt."""
 
 
 class Reduced:
     """A run of stages as an instance of its own. Each span is one link with its steps as options, or its own links."""
 
-    def __init__(self, passes: Passes, stages: range, top: int, ceiling: int) -> None:
-        self._passes, self._goal = passes, Goal(top, ceiling, _MOST_STEPS, _MOST_STEPS)
+    def __init__(self, passes: Passes, stages: range, goal: Goal, may_blur: bool) -> None:
+        self._passes, self.goal = passes, goal
+        spans, roles = passes.span_range(stages), passes.layout.spans[:, KIND]
+        blurs = passes.run.meter[BLURS]
+        self._stairs = passes.staircases("mesh", spans, goal, everything=True)
+        self.is_blurred = bool(passes.run.meter[BLURS] != blurs)
         self._whole: list[int] = []
         self._own: list[int] = []
         self._rows: list[tuple[int, int, int, Table]] = []
-        self._total_cost = 0
-        spans, roles = passes.span_range(stages), passes.layout.spans[:, KIND]
+        self._cost_room = CEILING - int(passes.instance.cost.sum())
         for span in spans:
             if roles[span] != UP:
-                self._add(range(span, span + (2 if span + 1 in spans and roles[span + 1] == UP else 1)))
+                self._add(range(span, span + (2 if span + 1 in spans and roles[span + 1] == UP else 1)), may_blur)
+        self.is_blurred &= may_blur
         whole = passes.instance
         for link in self._own:
             options = slice(whole.start[link], whole.start[link + 1])
@@ -47,64 +58,134 @@ class Reduced:
         source, sink = ends[:2].tolist()
         self.instance = Instance(len(nodes), source, sink, tail, head, one_way, start, capacity, cost, whole.unlimited)
 
-    @property
-    def has_staircases(self) -> bool:
-        return bool(self._whole)
-
-    def _add(self, spans: range) -> None:
+    def _add(self, spans: range, may_blur: bool) -> None:
         """Add one piece: a span, or the two that are its two directions."""
-        passes, layout = self._passes, self._passes.layout
+        layout, stairs = self._passes.layout, self._stairs
         tree = layout.tree[layout.spans[spans.start, FIRST] : layout.spans[spans.start, STOP]]
         links = tree[tree[:, KIND] == LINK, FIRST]
-        if len(links) > 1:
-            blurs = passes.run.meter[BLURS]
-            stairs = passes.staircases("mesh", spans, self._goal, everything=True)
-            tables = [stairs.steps[slice(*stairs.at[root])].copy() for root in layout.spans[spans, FIRST]]
-            options = (passes.instance.start[links + 1] - passes.instance.start[links]).sum()
-            total_cost = self._total_cost + sum(sum(table[:, 1].tolist()) for table in tables)
-            fits = total_cost + int(passes.instance.cost.sum()) < CEILING
-            if passes.run.meter[BLURS] == blurs and fits and sum(map(len, tables)) <= _STEPS_PER_OPTION * options:
-                self._total_cost = total_cost
+        if len(links) > 1 and (may_blur or not self._blurs(spans)):
+            tables = [stairs.steps[slice(*stairs.at[root])] for root in layout.spans[spans, FIRST]]
+            # The engine adds up one step of each link at most, so only the dearest must fit.
+            dearest = sum(int(table[-1, VALUE]) for table in tables)
+            if dearest < self._cost_room:
+                self._cost_room -= dearest
                 for span, table in zip(spans, tables, strict=True):
                     role, _, _, a, b = layout.spans[span].tolist()
                     self._whole.append(span)
-                    self._rows.append((a, b, role != BOTH_WAYS, table[table[:, 0] > 0]))
+                    self._rows.append((a, b, role != BOTH_WAYS, table[table[:, END] > 0]))
                 return
         self._own += links.tolist()
 
-    def expand(self, picked: Ints, choice: Ints) -> None:
-        """Write into `choice` the options that the reduced instance's `picked` stand for."""
-        passes, small = self._passes, self.instance
+    def _blurs(self, spans: range) -> bool:
+        meter = self._passes.run.meter
+        blurs = meter[BLURS]
+        if self.is_blurred:
+            self._passes.staircases("mesh piece", spans, self.goal, everything=True)
+        return bool(meter[BLURS] != blurs)
+
+    def expand(self, answer: Answer) -> Answer:
+        """An answer for the reduced instance, as one for the whole. Blurred steps may cost more than they claimed."""
+        passes, small, picked = self._passes, self.instance, answer.choice
+        choice = _nothing(passes)
         for position, link in enumerate(self._own, len(self._whole)):
-            offset = passes.instance.start[link] - small.start[position]
-            choice[link] = NOTHING if picked[position] == NOTHING else picked[position] + offset
+            if picked[position] != NOTHING:
+                choice[link] = picked[position] + passes.instance.start[link] - small.start[position]
         with passes.run.overtime():
             for position, span in enumerate(self._whole):
                 self._descend(span, 0 if picked[position] == NOTHING else int(small.capacity[picked[position]]), choice)
+        return replace(answer, choice=choice, engines=("ladder", "mip") if self._whole else ("mip",))
 
     def _descend(self, span: int, need: int, choice: Ints) -> None:
         passes = self._passes
         role, root, stop = passes.layout.spans[span, : STOP + 1].tolist()
-        stairs = passes.staircases("mesh", range(span, span + 1), self._goal, everything=True)
         passes.need[root] = need
-        where = passes.instance, passes.layout.tree, stairs, root, stop, role == UP
-        passes.in_room(lambda room: descend(*where, EXACT, passes.need, choice, room, passes.run.meter))
+        where = passes.instance, passes.layout.tree, self._stairs, root, stop, role == UP
+        detail = self.goal.detail if self.is_blurred else EXACT
+        passes.in_room(lambda room: descend(*where, detail, passes.need, choice, room, passes.run.meter))
 
 
 def min_cost(passes: Passes, stage: int, demand: int, epsilon: Fraction | None, choice: Ints) -> Answer:
     """Solve one stage for a demand, writing its part of `choice`."""
-    reduced = Reduced(passes, range(stage, stage + 1), demand, CEILING)
-    return _expanded(reduced, mip.min_cost(reduced.instance, demand, epsilon, passes.run), choice)
+    stages = range(stage, stage + 1)
+    nodes = passes.node_range(passes.span_range(stages))
+    tree = passes.layout.tree[nodes.start : nodes.stop]
+    links = tree[tree[:, KIND] == LINK, FIRST]
+    best, least, bound, stopped, doubt = None, CEILING, 0, False, None
+    try:
+        for reduced in _attempts(passes, stages, demand, CEILING):
+            answer = reduced.expand(mip.min_cost(reduced.instance, demand, _share(epsilon, reduced), passes.run))
+            if (cost := _cost(passes, answer)) <= least:
+                best, least = answer, cost
+            bound, stopped, doubt = max(bound, answer.bound), answer.stopped, answer.doubt
+            if stopped or least <= (1 + (epsilon or 0)) * bound:
+                break
+    except Halted:
+        if best is None:
+            raise
+        passes.run.halted()
+        stopped = True
+    assert best is not None
+    choice[links] = best.choice[links]
+    return Answer(choice, bound, best.engines, stopped, doubt)
 
 
 def max_flow(passes: Passes, most: int, budget: int, epsilon: Fraction | None) -> Answer:
     """Solve all the stages together for a budget. They carry `most` at best."""
-    reduced = Reduced(passes, range(len(passes.layout.stages)), most, budget)
-    choice = np.full(len(passes.instance.tail), NOTHING, np.int64)
-    return _expanded(reduced, mip.max_flow(reduced.instance, budget, epsilon, passes.run), choice)
+    layout = passes.layout
+    meshes = np.flatnonzero(layout.stages[:, KIND] == MESH).tolist()
+    best, widest, bound, stopped, doubt = Answer(_nothing(passes), most, ("mip",)), 0, most, False, None
+    try:
+        for reduced in _attempts(passes, range(len(layout.stages)), most, budget):
+            for allowed, answer in _within_budget(passes, reduced, budget, epsilon):
+                if allowed == budget:
+                    bound, doubt = min(bound, answer.bound), answer.doubt
+                if _cost(passes, answer) <= budget:
+                    flow = measure(passes.instance, layout, meshes, answer.choice).flow
+                    if flow >= widest:
+                        best, widest = answer, flow
+                stopped = answer.stopped
+            if stopped or (epsilon and bound <= (1 + epsilon) * widest):
+                break
+    except Halted:
+        passes.run.halted()
+        stopped = True
+    return Answer(best.choice, bound, best.engines, stopped, doubt)
 
 
-def _expanded(reduced: Reduced, answer: Answer, choice: Ints) -> Answer:
-    reduced.expand(answer.choice, choice)
-    engines = ("ladder", "mip") if reduced.has_staircases else ("mip",)
-    return Answer(choice, answer.bound, engines, answer.stopped, answer.doubt)
+def _attempts(passes: Passes, stages: range, top: int, ceiling: int) -> Iterator[Reduced]:
+    """Ever sharper reductions. The last is exact."""
+    for detail in DETAILS:
+        goal = Goal(top, ceiling, detail, detail)
+        yield (reduced := Reduced(passes, stages, goal, may_blur=True))
+        if not reduced.is_blurred:
+            return
+    yield Reduced(passes, stages, goal, may_blur=False)
+
+
+def _within_budget(
+    passes: Passes, reduced: Reduced, budget: int, epsilon: Fraction | None
+) -> Iterator[tuple[int, Answer]]:
+    """Answers for the budget, and then for less, until one really costs no more than the budget."""
+    allowed = budget
+    while allowed >= 0:
+        answer = reduced.expand(mip.max_flow(reduced.instance, allowed, _share(epsilon, reduced), passes.run))
+        yield allowed, answer
+        excess = _cost(passes, answer) - budget
+        if excess <= 0 or answer.stopped:
+            return
+        allowed = budget - 2 * (budget - allowed + excess)
+
+
+def _share(epsilon: Fraction | None, reduced: Reduced) -> Fraction | None:
+    """The tolerance for the search. Blurring needs some of it, and leaves an exact proof of no use."""
+    if not reduced.is_blurred:
+        return epsilon
+    return epsilon / 2 if epsilon else Fraction(1, reduced.goal.detail)
+
+
+def _nothing(passes: Passes) -> Ints:
+    return np.full(len(passes.instance.tail), NOTHING, np.int64)
+
+
+def _cost(passes: Passes, answer: Answer) -> int:
+    return int(passes.instance.cost[answer.choice[answer.choice != NOTHING]].sum())

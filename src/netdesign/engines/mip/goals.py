@@ -24,9 +24,15 @@ class Cheapest:
     def settled(self) -> bool:
         return self.bound > self.allowed
 
+    def begin(self) -> None:
+        """Drop from the first design whatever its flow does not use."""
+        self._keep(route(self.mesh, self.levels, self.needed, self.run.check))
+
     def offer(self, levels: Levels) -> Routing:
         """Check a design, and keep it if it is the best so far."""
-        routing = route(self.mesh, levels, self.needed)
+        return self._keep(route(self.mesh, levels, self.needed))
+
+    def _keep(self, routing: Routing) -> Routing:
         trimmed = self.mesh.carrying(routing.flows)
         if routing.value == self.needed and (cost := self.mesh.cost(trimmed)) < self.cost:
             self.levels, self.cost = trimmed, cost
@@ -45,7 +51,6 @@ class Widest:
         self.mesh, self.epsilon, self.run = mesh, epsilon, run
         self.allowed, self.bound = budget, bound
         self.levels, self.flow = [0] * len(mesh.links), 0
-        self.offer(self.levels)
 
     @property
     def needed(self) -> int:
@@ -59,9 +64,16 @@ class Widest:
     def settled(self) -> bool:
         return self.bound < self.needed
 
+    def begin(self) -> None:
+        """Start between what the free links carry and what all the links do."""
+        self._keep(route(self.mesh, self.levels, self.bound, self.run.check))
+        self.prove(self._keep(route(self.mesh, self.mesh.everything(), self.bound, self.run.check)).value)
+
     def offer(self, levels: Levels) -> Routing:
         """Check a design, and keep it if it is the best so far."""
-        routing = route(self.mesh, levels, self.bound)
+        return self._keep(route(self.mesh, levels, self.bound))
+
+    def _keep(self, routing: Routing) -> Routing:
         trimmed = self.mesh.carrying(routing.flows)
         if routing.value > self.flow and self.mesh.cost(trimmed) <= self.allowed:
             self.levels, self.flow = trimmed, routing.value

@@ -5,6 +5,7 @@ Effort is counted in steps of work and never in seconds, so the design does not 
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 
 from netdesign.engines.mip.goals import Cheapest, Goal, Widest
 from netdesign.engines.mip.search import Search, fits
@@ -14,7 +15,8 @@ TRIAL_WORK = 32_000_000
 
 MOST_WORK = 256 * TRIAL_WORK
 
-_PROBE_WORK_PER_LINK = 4000
+_PROBE_WORK_PER_LINK, _PROBE_WORK_PER_STEP = 4000, 50
+_CLOSE = Fraction(1, 128)
 
 
 def approach(goal: Goal) -> None:
@@ -56,26 +58,30 @@ def _lower_cost(goal: Cheapest) -> None:
 
 def _raise_flow(goal: Widest) -> None:
     """Only the last demand, just beyond the best flow, needs a full search. Short ones find the way there."""
-    effort = min(_PROBE_WORK_PER_LINK * len(goal.mesh.links), TRIAL_WORK)
-    while True:
-        _bisect(goal, effort)
-        if goal.settled:
-            return
-        search = Search(goal.mesh, goal.needed, goal.allowed, goal.run)
-        levels = next((found for until in _stages(search) if (found := search.find(until)) is not None), None)
-        if levels is None:
-            if search.exhausted:
+    links = goal.mesh.links
+    effort = _PROBE_WORK_PER_LINK * len(links) + _PROBE_WORK_PER_STEP * sum(len(link.cost) for link in links)
+    _bisect(goal, min(effort, TRIAL_WORK))
+    while not goal.settled:
+        flow, search = goal.flow, Search(goal.mesh, goal.needed, goal.allowed, goal.run)
+        for until in _stages(search):
+            if (levels := search.find(until)) is not None:
+                goal.offer(levels)
+            elif search.exhausted:
                 goal.prove(goal.needed - 1)
+            _bisect(goal, min(max(effort, search.work // 32), TRIAL_WORK))
+            if goal.flow > flow or goal.settled:
+                break
+        else:
             return
-        goal.offer(levels)
-        effort = max(effort, search.work // 4)
 
 
 def _bisect(goal: Widest, effort: int) -> None:
     """Close in on the best flow, passing over the demands that `effort` does not decide."""
+    # Demands near the best flow are hard to decide. With a design close below it, `epsilon` steps over them.
+    closeness = 1 + min(goal.epsilon / 4 or _CLOSE, _CLOSE)
     ceiling = goal.bound
-    while ceiling > goal.needed + goal.needed // 64:
-        demand = math.isqrt(goal.needed * ceiling) + 1
+    while not goal.settled and ceiling > (goal.flow + 1) * closeness:
+        demand = math.isqrt((goal.flow + 1) * ceiling) + 1
         search = Search(goal.mesh, demand, goal.allowed, goal.run)
         if (levels := search.find(effort)) is not None:
             goal.offer(levels)

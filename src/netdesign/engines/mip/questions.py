@@ -6,8 +6,8 @@ from netdesign.engines.mip.goals import Cheapest, Goal, Widest
 from netdesign.engines.mip.links import Mesh
 from netdesign.engines.mip.pacing import approach
 from netdesign.engines.mip.refinement import UnprovedError, refine
-from netdesign.engines.mip.routing import route
 from netdesign.model.instance import Answer, Instance
+from netdesign.model.numbers import CEILING
 from netdesign.runtime.run import Halted, Run
 
 _ENGINES = ("mip",)
@@ -18,9 +18,8 @@ _DOUBT = "HiGHS ran into numerical trouble before it had proved the design optim
 
 def min_cost(instance: Instance, demand: int, epsilon: Fraction | None, run: Run) -> Answer:
     """The cheapest design for a demand that the network can carry."""
-    mesh = _mesh(instance, run)
-    start = mesh.carrying(route(mesh, mesh.everything(), demand, run.check).flows)
-    goal = Cheapest(mesh, demand, start, epsilon or Fraction(0), run)
+    mesh = _mesh(instance, run).within(demand, CEILING)
+    goal = Cheapest(mesh, demand, mesh.everything(), epsilon or Fraction(0), run)
     stopped, doubt = _pursue(goal)
     return Answer(mesh.choice(goal.levels, instance), goal.bound, _ENGINES, stopped, doubt)
 
@@ -28,12 +27,10 @@ def min_cost(instance: Instance, demand: int, epsilon: Fraction | None, run: Run
 def max_flow(instance: Instance, budget: int, epsilon: Fraction | None, run: Run) -> Answer:
     """The most flow within a budget. Without `epsilon`, it is the cheapest design with that flow."""
     mesh = _mesh(instance, run).within(instance.unlimited, budget)
-    most = route(mesh, mesh.everything(), instance.unlimited, run.check).value
-    widest = Widest(mesh, budget, most, epsilon or Fraction(0), run)
-    widest.offer(mesh.everything())
+    widest = Widest(mesh, budget, instance.unlimited, epsilon or Fraction(0), run)
     stopped, doubt = _pursue(widest)
     levels = widest.levels
-    if not (epsilon or stopped or doubt):
+    if widest.flow and not (epsilon or stopped or doubt):
         cheapest = Cheapest(mesh, widest.flow, levels, Fraction(0), run)
         stopped, doubt = _pursue(cheapest)
         levels = cheapest.levels
@@ -52,6 +49,7 @@ def _mesh(instance: Instance, run: Run) -> Mesh:
 def _pursue(goal: Goal) -> tuple[bool, str | None]:
     """Work on the goal. Returns whether time ran out, and any other reason for a missing proof."""
     try:
+        goal.begin()
         approach(goal)
         refine(goal)
     except Halted:

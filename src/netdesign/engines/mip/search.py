@@ -1,11 +1,13 @@
 """Our own branch and bound for one demand, which can be paused and taken up again."""
 
 import math
+from itertools import chain
 
 import numpy as np
 
 from netdesign.engines.mip import branching, relaxation
 from netdesign.engines.mip.links import SINK, SOURCE, Levels, Mesh
+from netdesign.model.arrays import Ints
 from netdesign.runtime.kernel import is_compiled
 from netdesign.runtime.metering import spend
 from netdesign.runtime.run import Run
@@ -28,9 +30,13 @@ class Search:
         self.allowed = allowed
         self.exhausted = False
         mesh = mesh.within(demand, allowed)
-        self._flow_unit = math.gcd(*(u for link in mesh.links for u in link.capacity if u < demand)) or demand
-        self._cost_unit = math.gcd(*(cost for link in mesh.links for cost in link.cost)) or 1
-        self._lp = _relax(mesh, demand, self._flow_unit, self._cost_unit)
+        counts = np.array([len(link.cost) for link in mesh.links], np.int64)
+        sizes = np.fromiter(chain.from_iterable(link.capacity for link in mesh.links), np.int64)
+        costs = np.fromiter(chain.from_iterable(link.cost for link in mesh.links), np.int64)
+        # In whole units, the demand rounds up and the allowed cost rounds down, which both tighten the relaxation.
+        self._flow_unit = unit = int(np.gcd.reduce(sizes[sizes < demand])) or demand
+        self._cost_unit = int(np.gcd.reduce(costs)) or 1
+        self._lp = _relax(mesh, counts, -(-sizes // unit), costs // self._cost_unit, -(-demand // unit))
         width = branching.HEADER + 3 * len(mesh.links) + mesh.nodes
         height = _FIRST_BYTES // (8 * width) + 1
         self._tree = branching.Tree(
@@ -85,26 +91,28 @@ class Search:
         return True
 
 
-def _relax(mesh: Mesh, demand: int, flow_unit: int, cost_unit: int) -> relaxation.Relaxation:
-    """The relaxation with nothing sent yet. Each unit divides all of its kind, but for the demand itself."""
-    demand = -(-demand // flow_unit)
-    cells: list[tuple[int, int, int]] = []
-    rows = []
-    for place, link in enumerate(mesh.links):
-        sizes = [-(-size // flow_unit) for size in link.capacity]
-        forward = [(sizes[step - 1] + 1, sizes[step], link.cost[step] // cost_unit) for step in range(1, len(sizes))]
-        backward = [] if link.directed else [(-high, -low, cost) for low, high, cost in reversed(forward)]
-        first = len(cells)
-        cells += *backward, (0 if link.directed else -sizes[0], sizes[0], 0), *forward
-        rows.append((link.tail, link.head, first + len(backward), first, len(cells) - 1, 0, first + place, 0, 0))
-    links = np.array(rows, np.int64)
+def _relax(mesh: Mesh, counts: Ints, sizes: Ints, costs: Ints, demand: int) -> relaxation.Relaxation:
+    """The relaxation with nothing sent yet. Link i has the next `counts[i]` of the sizes and the costs."""
+    links = np.zeros((len(counts), relaxation.CORNER + 1), np.int64)
+    links[:, relaxation.TAIL], links[:, relaxation.HEAD] = np.array([link[:2] for link in mesh.links]).T
+    backward = np.where([link.directed for link in mesh.links], 0, counts - 1)
+    last = (backward + counts).cumsum() - 1
+    free = last - (counts - 1)
+    links[:, relaxation.FREE], links[:, relaxation.FIRST], links[:, relaxation.LAST] = free, free - backward, last
+    links[:, relaxation.HULL] = free - backward + np.arange(len(counts))
+    step = np.arange(len(sizes)) - (counts.cumsum() - counts).repeat(counts)
+    middle, two_way = free.repeat(counts), np.repeat([not link.directed for link in mesh.links], counts)
+    lows = np.where(step > 0, np.roll(sizes, 1) + 1, -sizes * two_way)
+    cells = np.empty((last[-1] + 1, 3), np.int64)
+    cells[(middle - step)[two_way]] = np.column_stack((-sizes, -lows, costs))[two_way]
+    cells[middle + step] = np.column_stack((lows, sizes, costs))
     arc_tails = links[:, [relaxation.TAIL, relaxation.HEAD]].ravel()
     nodes = np.zeros((mesh.nodes + 1, 4), np.int64)
     nodes[1:, relaxation.ARCS] = np.bincount(arc_tails, minlength=mesh.nodes).cumsum()
     nodes[[SOURCE, SINK], relaxation.EXCESS] = demand, -demand
     return relaxation.Relaxation(
         demand=demand,
-        cells=np.array(cells, np.int64),
+        cells=cells,
         links=links,
         corners=np.empty((len(cells) + len(links), 2), np.int64),
         nodes=nodes,
