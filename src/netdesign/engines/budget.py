@@ -78,7 +78,7 @@ class _Search:
     def _interpolate(self) -> None:
         """Regula falsi, with bisection as a safeguard. With `epsilon`, stop at a demand that one pass cannot decide."""
         chain, budget = self.chain, self.budget
-        demand, over, under, misses, slow = self._high, NEVER, 0.0, 0, 0
+        demand, over, under, misses, slow = self._high, math.inf, 0.0, 0, 0
         while not self._is_done():
             width = self._high - self.flow
             chain.attempt(demand)
@@ -88,16 +88,16 @@ class _Search:
                 chain.settle(budget=budget)
             if chain.cost <= budget:
                 self._keep(chain.flow, chain.cost, chain.choice, chain.lower == chain.cost)
-                under, over, misses = budget + 0.5 - chain.cost, over / 2 if misses < 0 and over < NEVER else over, -1
+                under, over, misses = budget + 0.5 - chain.cost, over / 2 if misses < 0 else over, -1
             else:
                 if chain.lower > budget:
                     self._rule_out(demand)
                 self._high = demand - 1
                 under = under / 2 if misses > 0 else under or budget + 0.5
-                over, misses = NEVER if chain.cost == NEVER else chain.cost - budget - 0.5, max(misses, 0) + 1
+                over, misses = math.inf if chain.cost == NEVER else chain.cost - budget - 0.5, max(misses, 0) + 1
             slow = slow + 1 if 2 * (self._high - self.flow) > width else 0
             width = self._high - self.flow
-            if slow % 3 == 2 or over == NEVER:
+            if slow % 3 == 2 or over == math.inf:
                 step = (width + 1) // 2
             elif misses == 2 and self.flow:
                 step = 1  # Costs rise in steps, and this design may well end the last one within the budget.

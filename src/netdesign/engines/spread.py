@@ -12,10 +12,12 @@ from netdesign.model.arrays import Ints, Table
 from netdesign.runtime.kernel import kernel
 from netdesign.runtime.metering import require, spend
 
-_SIFT_FROM = 6
+_SIFT_FROM = 4
 """With this many sources and this many steps, sifting the offers beats merging them all."""
 
-_BEST, _BAR = range(2)
+_BEST, _BAR = _NEXT, _START = range(2)
+_LOWER, _PEAK = range(2)
+_MOVES = 1
 
 
 @kernel
@@ -53,29 +55,34 @@ def _accept(f: Table, offers: Table, shift: int, extra: int, top: int, ceiling: 
 
 
 @kernel
-def _sift(f: Table, long: Table, short: Table, top: int, ceiling: int, room: Table, meter: Ints) -> int:
-    """List in `room` the few offers that others do not plainly beat, in order. Returns -1 if they are not few.
+def _find_reaches(f: Table, moves: Table, top: int, ceiling: int, reaches: Table) -> int:
+    """For each step of f, how far it is worth going and how many moves that takes. Returns the moves in all.
 
-    One pass finds the best offer in each bucket of x, and a second keeps those that beat the buckets to their right.
+    Past the next step that is as low, that one is the better source. Nor is it worth paying more than f ever is before.
     """
-    low = min(long[0, END] + short[0, END], top)
-    width, bits = min(long[len(long) - 1, END] + short[len(short) - 1, END], top) - low, 0
-    while width >> bits > min(4 * (len(f) + len(short)), len(long) * len(short) // 2):
-        bits += 1
-    count = (width >> bits) + 1
-    most = min(8 * (len(f) + len(short)) + count, len(long) * len(short))
-    require(2 * most + len(long) + count, len(room))
-    kept, buckets = room[count:], room[:count]
-    for b in range(count):
-        buckets[b, _BEST] = ceiling + 1
-    for j in range(len(short)):
-        spend(meter, len(long))
-        shift, extra = short[j, END] - low, short[j, VALUE]
-        for i in range(len(long)):
-            b = min(long[i, END] + shift, width) >> bits
-            buckets[b, _BEST] = min(buckets[b, _BEST], long[i, VALUE] + extra)
+    for i in range(len(f) - 1, -1, -1):
+        lower, peak = i + 1, 0
+        while lower < len(f) and f[lower, VALUE] > f[i, VALUE]:
+            peak, lower = max(peak, f[lower, VALUE], reaches[lower, _PEAK]), reaches[lower, _LOWER]
+        reaches[i, _LOWER], reaches[i, _PEAK] = lower, NEVER if lower == len(f) and f[lower - 1, END] < top else peak
+    total = 0
+    for i in range(len(f)):
+        lower, allowed = reaches[i, _LOWER], min(reaches[i, _PEAK] - 1, ceiling) - f[i, VALUE]
+        reach = f[lower - 1, END] if lower < len(f) else top
+        count, high = 0, len(moves) if allowed >= 0 else 0
+        while count < high:
+            middle = (count + high) >> 1
+            useful = (moves[middle, VALUE] <= allowed) & (middle == 0 or f[i, END] + moves[middle - 1, END] < reach)
+            count, high = middle + 1 if useful else count, high if useful else middle
+        reaches[i, END], reaches[i, _MOVES], total = reach, count, total + count
+    return total
+
+
+@kernel
+def _set_bars(f: Table, low: int, bits: int, ceiling: int, buckets: Table) -> None:
+    """An offer counts only if it is below its bucket's bar: f, or a better offer that holds right across the bucket."""
     i, held = len(f), ceiling + 1
-    for b in range(count - 1, -1, -1):
+    for b in range(len(buckets) - 1, -1, -1):
         first = low + (b << bits)
         while i > 0 and f[i - 1, END] >= first + (1 << bits) - 1:
             i -= 1
@@ -86,27 +93,75 @@ def _sift(f: Table, long: Table, short: Table, top: int, ceiling: int, room: Tab
         buckets[b, _BAR] = held if held < least else min(greatest, ceiling + 1)
         held = min(held, buckets[b, _BEST])
         held = held if held < least else ceiling + 1
+
+
+@kernel
+def _deal(offers: Table, low: int, bits: int, buckets: Table, dealt: Table, out: Table) -> int:
+    """Sort offers by dealing them into their buckets, which leaves little for insertion to do unless some are crowded."""
+    for b in range(len(buckets)):
+        buckets[b, _NEXT] = 0
+    for i in range(len(offers)):
+        buckets[(offers[i, END] - low) >> bits, _NEXT] += 1
+    place = crowding = 0
+    for b in range(len(buckets)):
+        size = buckets[b, _NEXT]
+        buckets[b, _NEXT], buckets[b, _START], place, crowding = place, place, place + size, crowding + size * size
+    if crowding > 64 * len(offers):
+        sort(offers, dealt)
+        return copy(offers, out)
+    for i in range(len(offers)):
+        x, b = offers[i, END], (offers[i, END] - low) >> bits
+        place = buckets[b, _NEXT]
+        buckets[b, _NEXT] += 1
+        while place > buckets[b, _START] and dealt[place - 1, END] > x:
+            dealt[place, END], dealt[place, VALUE] = dealt[place - 1, END], dealt[place - 1, VALUE]
+            place -= 1
+        dealt[place, END], dealt[place, VALUE] = x, offers[i, VALUE]
+    return copy(dealt[: len(offers)], out)
+
+
+@kernel
+def _sift(f: Table, g: Table, moves: Table, top: int, ceiling: int, room: Table, meter: Ints) -> int:
+    """List in `room`, in order, the few offers that could lower g. Returns -1 if they are not few.
+
+    One pass finds the best offer in each bucket of x, and a second keeps those that beat the buckets to their right.
+    """
+    require(len(f), len(room))
+    reaches = room[: len(f)]
+    total = _find_reaches(f, moves, top, ceiling, reaches)
+    low = min(f[1 if f[0, VALUE] == NEVER else 0, END] + 1, top)
+    width, bits = min(f[len(f) - 1, END] + moves[len(moves) - 1, END], top) - low, 0
+    while width >> bits > min(4 * (len(f) + len(moves)), total // 2):
+        bits += 1
+    count = (width >> bits) + 1
+    most = min(8 * (len(f) + len(moves)), total) + count
+    require(len(f) + count + 2 * most + len(moves), len(room))
+    buckets, kept = room[len(f) : len(f) + count], room[len(f) + count :]
+    for b in range(count):
+        buckets[b, _BEST] = ceiling + 1
+    for i in range(len(f)):
+        spend(meter, 2 * reaches[i, _MOVES] + 10)
+        shift, extra, reach = f[i, END] - low, f[i, VALUE], reaches[i, END] - low
+        for j in range(reaches[i, _MOVES]):
+            b = max(min(moves[j, END] + shift, reach) >> bits, 0)  # The max spares a test for a negative index.
+            buckets[b, _BEST] = min(buckets[b, _BEST], moves[j, VALUE] + extra)
+    _set_bars(g, low, bits, ceiling, buckets)
     n = 0
     if bits == 0:
         for b in range(count):
             kept[n, END], kept[n, VALUE] = low + b, buckets[b, _BEST]
             n += 1 if buckets[b, _BEST] < buckets[b, _BAR] else 0
         return copy(kept[:n], room)
-    at_top = ceiling  # Offers pile up there, and only the best counts.
-    for j in range(len(short)):
-        spend(meter, len(long))
-        shift, extra = short[j, END] - low, short[j, VALUE]
-        for i in range(len(long)):
-            x, value = min(long[i, END] + shift, width), long[i, VALUE] + extra
-            b = x >> bits
-            if value < buckets[b, _BAR] and (x < width or value <= at_top):
-                kept[n, END], kept[n, VALUE] = low + x, value
-                n += 1
-                at_top = value - 1 if x == width else at_top
+    for i in range(len(f)):
+        spend(meter, 1)
+        shift, extra, reach = f[i, END] - low, f[i, VALUE], reaches[i, END] - low
+        for j in range(reaches[i, _MOVES]):
+            x, value = min(moves[j, END] + shift, reach), moves[j, VALUE] + extra
+            kept[n, END], kept[n, VALUE] = low + x, value
+            n += 1 if value < buckets[max(x >> bits, 0), _BAR] else 0
         if n > most:
             return -1
-    sort(kept[:n], kept[n:])
-    return copy(kept[:n], room)
+    return _deal(kept[:n], low, bits, buckets, kept[n:], room)
 
 
 @kernel
@@ -164,7 +219,7 @@ def spread(f: Table, stairs: Table, top: int, ceiling: int, out: Table, meter: I
             start += _accept(f, rims, 0, 0, top, ceiling, out[start:stop])
             g = out[start:stop]
     if len(short) >= _SIFT_FROM:
-        n = _sift(g, long, short, top, ceiling, out[stop:], meter)
+        n = _sift(f, g, moves, top, ceiling, out[stop:], meter)
         if n >= 0:
             offers, start, stop = out[stop : stop + n], stop + n, stop + 2 * n + len(g)
             require(stop, len(out))

@@ -1,13 +1,10 @@
-"""Kernels: plain loops over int64 arrays that run as Python until `use_compiled` is called, and under Numba after.
+"""Kernels: plain loops over int64 arrays that run as Python or, after `compilation.use_compiled`, under Numba.
 
 Kernels never allocate. Their callers pass the room they need, so they keep no reference counts, may raise
 freely, and run on arrays of Python integers too. Signatures come from the annotations.
 """
 
-import os
 import re
-import sys
-import threading
 import typing
 import zlib
 from collections.abc import Callable
@@ -28,9 +25,7 @@ _DEFINE_CONSTANTS = (
     "runtime/run.py",
     "structure/layout.py",
 )
-_entries: list["Kernel[Any, Any]"] = []
-_compiled = False
-_lock = threading.Lock()
+ENTRIES: list["Kernel[Any, Any]"] = []
 
 
 class Kernel(Generic[P, R]):
@@ -42,7 +37,7 @@ class Kernel(Generic[P, R]):
         self.current = function
         self._is_entry = is_entry
         # Without reference counts a function cannot return a view, so Numba is asked to inline those that do.
-        self._returns_view = typing.get_origin(function.__annotations__["return"]) is typing.Annotated
+        self._returns_view = hasattr(function.__annotations__["return"], "__metadata__")
         self.py_func, self.targetoptions = function, {"inline": "always"} if self._returns_view else {}
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
@@ -75,6 +70,10 @@ class Kernel(Generic[P, R]):
         dispatcher.disable_compile()
         return dispatcher
 
+    def with_callees(self) -> set["Kernel[Any, Any]"]:
+        named = (self.interpreted.__globals__.get(name) for name in self.interpreted.__code__.co_names)
+        return {self}.union(*(callee.with_callees() for callee in named if isinstance(callee, Kernel)))
+
     @property
     def _numba_type_(self) -> Any:
         """Numba asks for this when it compiles a caller."""
@@ -88,37 +87,12 @@ def kernel(function: Callable[P, R]) -> Kernel[P, R]:
 
 def entry(function: Callable[P, R]) -> Kernel[P, R]:
     """Mark a kernel that Python calls."""
-    _entries.append(made := Kernel(function, is_entry=True))
+    ENTRIES.append(made := Kernel(function, is_entry=True))
     return made
 
 
 def is_compiled() -> bool:
-    return _compiled
-
-
-def use_compiled(wanted: bool = True) -> None:
-    """Switch every kernel to its compiled form, compiling whatever the cache lacks, or back again."""
-    global _compiled
-    with _lock:
-        forms = [each.dispatcher if wanted else each.interpreted for each in _entries]
-        for each, form in zip(_entries, forms, strict=True):
-            each.current = form
-        _compiled = wanted
-
-
-def is_cached() -> bool:
-    """Whether an earlier process left the compiled kernels on disk. This is told without loading Numba."""
-    last = _entries[-1]
-    pattern = f"*.{last.cache_name}-*.py{sys.version_info.major}{sys.version_info.minor}*.nbc"
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return any(Path(chosen).glob(f"*/{pattern}"))
-    home = Path(os.path.expanduser("~"))
-    shared = Path(os.environ.get("XDG_CACHE_HOME", home / ".cache")), home / "Library/Caches", home / "AppData/Local"
-    beside = Path(last.interpreted.__code__.co_filename).parent / "__pycache__"
-    try:
-        return any(beside.glob(pattern)) or any(any(folder.glob(f"numba/*/{pattern}")) for folder in shared)
-    except OSError:
-        return False
+    return ENTRIES[-1].current is not ENTRIES[-1].interpreted
 
 
 @cache
@@ -134,18 +108,9 @@ def _source_digest() -> str:
 def _numba_type(hint: Any) -> Any:
     from numba import types
 
-    if typing.get_origin(hint) is typing.Annotated:
+    if hasattr(hint, "__metadata__"):
         return types.Array(types.int64, hint.__metadata__[0], "C")
     if issubclass(hint, tuple):
         fields = typing.get_type_hints(hint, include_extras=True).values()
         return types.BaseTuple.from_types([_numba_type(field) for field in fields], hint)
     return {int: types.int64, float: types.float64, bool: types.boolean}[hint]
-
-
-def _renew_lock() -> None:
-    global _lock
-    _lock = threading.Lock()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_renew_lock)

@@ -12,7 +12,8 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from netdesign.model.errors import LimitError
-from netdesign.runtime import kernel
+from netdesign.runtime import compilation
+from netdesign.runtime.kernel import is_compiled
 from netdesign.runtime.run import Halted, Outgrown, Progress, Run, Unwatched
 
 T = TypeVar("T")
@@ -47,10 +48,10 @@ class Limits(NamedTuple):
 
 def warm_up(progress: Callable[[Progress], object] | None = None) -> None:
     """Load the compiled kernels now, and compile them first if this installation has never done so."""
-    if not kernel.is_compiled():
-        if progress and not kernel.is_cached():
+    if not is_compiled():
+        if progress and not compilation.is_cached():
             progress(Progress("compiling", 0.0))
-        kernel.use_compiled()
+        compilation.use_compiled(in_parallel=_cores() > 1)
 
 
 def supervise(work: Callable[[Run], T], size: int, limits: Limits) -> tuple[T, float]:
@@ -62,13 +63,13 @@ def supervise(work: Callable[[Run], T], size: int, limits: Limits) -> tuple[T, f
     threads, watched, spent, outgrown = limits.threads or _cores(), size > _QUICK_SIZE, 0.0, False
     while True:
         allowance = None if watched else _QUICK_WORK
-        if not kernel.is_compiled():
-            patience = _IF_CACHED if kernel.is_cached() else _IF_NOT_CACHED
+        if not is_compiled():
+            patience = _IF_CACHED if compilation.is_cached() else _IF_NOT_CACHED
             if outgrown or size > patience.size or _interpreted_seconds > patience.seconds:
                 warm_up(limits.progress)
             else:
                 allowance = patience.work
-        interpreted, start = not kernel.is_compiled(), time.perf_counter()
+        interpreted, start = not is_compiled(), time.perf_counter()
         seconds_left = None if limits.time_limit is None else limits.time_limit - spent
         run = Run(seconds_left, limits.memory_limit, 1 if interpreted else threads, allowance, watched)
         try:

@@ -32,68 +32,69 @@ class _Rounder:
     def __init__(self, problem: Problem, method: Method, run: Run) -> None:
         self._problem, self._method, self._run = problem, method, run
         self._capacity, self._cost = problem.instance.capacity.astype(object), problem.instance.cost.astype(object)
+        self._engines: tuple[str, ...] = ()
         self.rounded = False
 
     def min_cost(self, demand: int) -> Answer:
         problem = self._problem
-        unit = _up(demand, _ROOM)
+        unit, choice = _unit_for(demand), problem.shape.largest
         need, capacity = _up(demand, unit), np.minimum(self._capacity, demand)
-        choice = problem.shape.largest
-        best, bound, last_unit = problem.check(choice).cost, 0, None
+        best, bound, question = problem.check(choice).cost, 0, Question(True, need)
         while True:
             cost = np.minimum(self._cost, best + 1)
-            cost_unit = max(1, _up(cost.sum(), _ROOM))
-            if last_unit and (cost_unit > 1) == (last_unit > 1) and 2 * cost_unit > last_unit:
-                break
-            last_unit, self.rounded = cost_unit, unit > 1 or cost_unit > 1
-            answer = self._ask(_up(capacity, unit), cost // cost_unit, need, Question(True, need))
-            assert answer
-            bound, found = max(bound, answer.bound * cost_unit), answer.choice
-            if problem.load(found).flow < demand:
-                safe = np.where(capacity == demand, need, capacity // unit)
-                found = (
-                    self._ask(safe, cost // cost_unit, need, Question(True, need)) or replace(answer, choice=choice)
-                ).choice
-            if (spent := problem.check(found).cost) < best:
-                best, choice = spent, found
-            if answer.stopped or best == bound:
-                break
-        assert answer
-        return replace(answer, choice=choice, bound=bound)
+            cost_unit = _unit_for(cost.sum())
+            self.rounded = unit > 1 or cost_unit > 1
+            answer = self._ask(_up(capacity, unit), cost // cost_unit, need, question)
+            bound = max(bound, answer.bound * cost_unit)
+            if problem.load(answer.choice).flow < demand:
+                answer = self._ask(
+                    np.where(capacity == demand, need, capacity // unit), cost // cost_unit, need, question
+                )
+            if (spent := problem.check(answer.choice).cost) < best:
+                best, choice = spent, answer.choice
+            next_unit = _unit_for(np.minimum(self._cost, best + 1).sum())
+            if answer.stopped or best == bound or not _is_finer(next_unit, cost_unit):
+                return replace(answer, choice=choice, bound=bound)
 
     def max_flow(self, budget: int) -> Answer:
         problem, unlimited = self._problem, self._problem.instance.unlimited
         cost = np.minimum(self._cost, budget + 1)
-        cost_unit = max(1, _up(cost.sum(), _ROOM))
+        cost_unit = _unit_for(cost.sum())
         question = Question(False, budget // cost_unit)
-        bound, unit = problem.shape.full.flow, 0
+        bound = problem.shape.full.flow
         while True:
-            unit, last_unit = max(1, _up(bound, _ROOM)), unit
-            if last_unit and (unit > 1) == (last_unit > 1) and 2 * unit > last_unit:
-                return replace(answer, choice=choice, bound=bound)  # noqa: F821
+            unit = _unit_for(bound)
             self.rounded = unit > 1 or cost_unit > 1
             top = bound // unit + len(cost) + 1  # Rounding up adds less than this to any cut.
             capacity = np.where(self._capacity == unlimited, top, np.minimum(_up(self._capacity, unit), top))
             answer = self._ask(capacity, cost // cost_unit, top, question)
-            assert answer
-            bound, choice = min(bound, answer.bound * unit), answer.choice
-            if problem.check(choice).cost > budget:
-                safe = self._ask(capacity, _up(cost, cost_unit), top, question)
-                assert safe
-                choice = safe.choice
-            if answer.stopped or bound == 0:
-                return replace(answer, choice=choice, bound=bound)
+            bound = min(bound, answer.bound * unit)
+            if problem.check(answer.choice).cost > budget:
+                answer = self._ask(capacity, _up(cost, cost_unit), top, question)
+            if answer.stopped or not _is_finer(_unit_for(bound), unit):
+                return replace(answer, bound=bound)
 
-    def _ask(self, capacity: NDArray[Any], cost: NDArray[Any], unlimited: int, question: Question) -> Answer | None:
-        """None if these capacities cannot meet the demand."""
+    def _ask(self, capacity: NDArray[Any], cost: NDArray[Any], unlimited: int, question: Question) -> Answer:
+        """If these capacities cannot meet the demand, the answer is to buy everything."""
         problem, shape = self._problem, self._problem.shape
         columns: dict[str, Ints] = {"capacity": capacity.astype(np.int64), "cost": cost.astype(np.int64)}
         instance = problem.instance._replace(**columns, unlimited=unlimited)  # type: ignore[arg-type]
         shape = shape._replace(full=measure(instance, shape.layout, shape.meshes, shape.largest))
         if question.is_demand and shape.full.flow < question.amount:
-            return None
-        return ask(problem.posed, instance, shape, question, self._method, self._run)
+            return Answer(shape.largest, 0, self._engines)
+        answer = ask(problem.posed, instance, shape, question, self._method, self._run)
+        self._engines = answer.engines
+        return answer
 
 
 def _up(value: Any, unit: int) -> Any:
     return -(-value // unit)
+
+
+def _unit_for(total: int) -> int:
+    return max(1, _up(total, _ROOM))
+
+
+def _is_finer(unit: int, last: int) -> bool:
+    """Whether the unit has shrunk enough to be worth solving again."""
+    return 2 * unit <= last

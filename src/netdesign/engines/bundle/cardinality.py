@@ -96,7 +96,7 @@ def cardinality_bound(members: Shelf, relaxation: Relaxation, need: int, ceiling
             break
         found, cost, count = _best_price(members, relaxation, need, toll, limit, meter)
         bound = max(bound, found)
-        if not min(breaks[1], keeps[1]) < count < max(breaks[1], keeps[1]):
+        if count == breaks[1] or count == keeps[1]:  # noqa: SIM109
             break
         if toll * (count - limit) > 0:
             breaks = (cost, count)

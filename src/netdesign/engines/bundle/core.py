@@ -17,6 +17,7 @@ from netdesign.runtime.metering import require, spend
 CHOSEN, _OPENED = range(2)
 _ABOVE, _BELOW = range(2)
 _STEEP = 1e100
+_MOST_SCOUTS = 24
 
 
 class _Outlook(NamedTuple):
@@ -69,6 +70,16 @@ def _next_closed(steps: Table, relaxation: Relaxation, base: Table, rank: int, w
             return rank, slope(steps, foot, head)
         rank += way
     return rank, _STEEP if way > 0 else 0.0
+
+
+@kernel
+def _scout(relaxation: Relaxation, near: int, far: int, number: int) -> int:
+    """A member from all over one side of the break, starting with the farthest.
+
+    When the count of members decides the cost, the best design fills the demand exactly by swapping some. Those near
+    the break are all of a size, so it would take very many of them.
+    """
+    return rise(relaxation, far + int((near - far) * (number // 2 * 0.618 % 1.0)))[0]
 
 
 @kernel
@@ -231,7 +242,7 @@ def expand(
     floor = -1 if listing else max(floor, round_up(relaxed))
     room[0, END], room[0, VALUE] = capacity, cost
     n, log, best, cheapest = 1, len(room), _Design(0, NEVER, 0, -1, 0), NEVER
-    work = due = 0
+    work, due, scouting, scouted = 0, 0, False, 0
     while True:
         if not listing:
             i = locate(room[:n], centre)
@@ -243,8 +254,9 @@ def expand(
                 ceiling = min(ceiling, _cost_of(steps, base, best) - 1)
                 if work > 0 and floor <= ceiling and ceiling + 1 != cheapest:
                     cheapest = ceiling + 1
-                    floor = max(floor, cardinality_bound(members, relaxation, centre, ceiling, room[n:log], meter))
-                due = 2 * work + 4 * len(relaxation.corners) + 200
+                    counted = cardinality_bound(members, relaxation, centre, ceiling, room[n:log], meter)
+                    floor, scouting = max(floor, counted), counted > relaxed + 1
+                due = 2 * work + len(relaxation.corners) + 200
         if n == 0 or floor > ceiling or (below < 0 and above == len(relaxation.order)):
             floor = ceiling + 1
             break
@@ -253,6 +265,9 @@ def expand(
             break
         upwards = below < 0 or (above < len(relaxation.order) and upwards)
         member = rise(relaxation, above if upwards else below)[0]
+        if scouting and scouted < _MOST_SCOUTS:
+            far = _scout(relaxation, above if upwards else below, len(relaxation.order) - 1 if upwards else 0, scouted)
+            member, scouted = member if base[far, _OPENED] else far, scouted + 1
         base[member, _OPENED], upwards = 1, not upwards
         above, adding = _next_closed(steps, relaxation, base, above, 1)
         below, shedding = _next_closed(steps, relaxation, base, below, -1)

@@ -9,7 +9,7 @@ from netdesign.engines.ladder import goal as defaults
 from netdesign.engines.ladder.descent import descend
 from netdesign.engines.ladder.passes import Passes
 from netdesign.engines.steps import NEVER, Shelf
-from netdesign.model.arrays import Ints
+from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING
 from netdesign.model.numbers import CEILING
 from netdesign.structure.layout import FIRST, STOP
@@ -31,14 +31,18 @@ def most_within(passes: Passes, stairs: Shelf, budget: int, to_the_end: bool) ->
     shares, choice = passes.need[first:stop], np.full(len(instance.tail), NOTHING, np.int64)
     saved = np.empty(stop - first, np.int64)
     least, lost, detail, spent, flow = 0, CEILING, defaults.FIRST_DETAIL, 0, 0
+
+    def search(room: Table) -> tuple[int, int]:
+        return cover(savings, cost - budget, least, lost - 1, detail, saved, room, meter)
+
+    def buy(room: Table) -> int:
+        return descend(instance, tree, stairs, first, len(tree), False, detail, passes.need, choice, room, meter)
+
     while least < lost and (to_the_end or detail <= 4 * defaults.ROUND_FROM_DETAIL):
-        question = savings, cost - budget, least, lost - 1, detail
-        found, least = map(int, passes.in_room(lambda room, q=question: cover(*q, saved, room, meter), 16 * len(tree)))
+        found, least = map(int, passes.in_room(search, 16 * len(tree)))
         if found != NEVER:
             lost = found
             kept(members, saved, shares)
-            where = instance, tree, stairs, first, len(tree), False, detail, passes.need, choice
-            spent = int(passes.in_room(lambda room, w=where: descend(*w, room, meter)))
-            flow = measure(instance, passes.layout, [], choice).flow
+            spent, flow = int(passes.in_room(buy)), measure(instance, passes.layout, [], choice).flow
         yield capacity - least, spent, flow, choice
         detail *= 4
