@@ -9,6 +9,7 @@ from netdesign.model.frontier import Frontier
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _DESIGN_INCHES = (10, 6.8)
 _FRONTIER_INCHES = (8, 4.8)
@@ -56,10 +57,11 @@ def save_picture(result: Design | Frontier, stream: IO[Any], format: str) -> Non
     """Draw a result into an open file, with no need of a display."""
     from matplotlib.figure import Figure
 
+    figure = Figure()
     if isinstance(result, Design):
-        plot_design(result, (figure := Figure(_DESIGN_INCHES, layout="constrained")).subplots())
+        plot_design(result, _fill(figure, _DESIGN_INCHES))
     else:
-        plot_frontier(result, (figure := Figure(_FRONTIER_INCHES, layout="constrained")).subplots())
+        plot_frontier(result, _fill(figure, _FRONTIER_INCHES))
     with warnings.catch_warnings(record=True) as complaints:
         warnings.simplefilter("always")
         figure.savefig(stream, format=format, dpi=160)
@@ -75,4 +77,10 @@ def _axes(result: object, kind: type, ax: "Axes | None", inches: tuple[float, fl
         return ax
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=inches, layout="constrained").add_subplot()
+    return _fill(pyplot.figure(), inches)
+
+
+def _fill(figure: "Figure", inches: tuple[float, float]) -> "Axes":
+    figure.set_size_inches(inches)
+    figure.set_layout_engine("constrained", h_pad=0.12, w_pad=0.12)
+    return figure.add_subplot()

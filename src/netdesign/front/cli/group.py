@@ -1,5 +1,7 @@
 """Gathers the commands, and turns whatever they raise into a message and an exit status."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -29,19 +31,28 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return getattr(import_module(_MODULES[cmd_name]), cmd_name) if cmd_name in _MODULES else None
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _reported(ctx):
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            with plain_warnings():
-                return super().invoke(ctx)
-        except (click.ClickException, click.exceptions.Exit):
-            raise
-        except (KeyboardInterrupt, click.Abort):
-            tell("Interrupted.")
-            ctx.exit(INTERRUPTED)
-        except Exception as error:
-            status, message = _verdict(error)
-            tell(f"Error: {message}")
-            ctx.exit(status)
+        with _reported(ctx), plain_warnings():
+            return super().invoke(ctx)
+
+
+@contextmanager
+def _reported(ctx: click.Context) -> Iterator[None]:
+    try:
+        yield
+    except (click.ClickException, click.exceptions.Exit):
+        raise
+    except (KeyboardInterrupt, click.Abort):
+        tell("Interrupted.")
+        ctx.exit(INTERRUPTED)
+    except Exception as error:
+        status, message = _verdict(error)
+        tell(f"Error: {message}")
+        ctx.exit(status)
 
 
 def _verdict(error: Exception) -> tuple[int, str]:

@@ -58,7 +58,7 @@ class ProgressDisplay:
         facts = [] if now.fraction is None else [f"{now.fraction:.0%}"]
         facts.append(f"{time.perf_counter() - self._start:.0f} s")
         if now.gap is not None:
-            facts.append(f"within {100 * now.gap:.2g}% of the bound")
+            facts.append(f"gap {100 * now.gap:.3g}%")
         bar = ProgressBar(None if now.fraction is None else 1, now.fraction or 0, width=30)
         frame = Table.grid(padding=(0, 1))
         frame.add_row(now.phase.capitalize(), bar, ", ".join(facts))

@@ -22,6 +22,7 @@ def short(number: float) -> str:
     >>> short(400), short(2.5), short(155_000_000), short(12_345), short(1e20)
     ('400', '2.5', '155M', '12.35k', '1e+20')
     """
+    number = float(f"{number:.4g}")
     if 10_000 <= number < 1e15:
         size, letter = next(pair for pair in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")) if number >= pair[0])
         return f"{number / size:.4g}{letter}"
