@@ -41,3 +41,21 @@ def measured(instance, answer):
             cost += int(instance.cost[option])
     flow = oracle.carried(arcs, instance.source, instance.sink)
     return (math.inf if flow >= instance.unlimited else flow), cost
+
+
+def grid(rng, size, options=2):
+    """A square from corner to corner. From about ten nodes a side, it is too hard to prove in a test."""
+    names = {(x, y): (x, y) for x in range(size) for y in range(size)} | {(0, 0): "s", (size - 1, size - 1): "t"}
+    edges = [(names[x, y], names[near]) for x, y in names for near in ((x + 1, y), (x, y + 1)) if near in names]
+    return [(a, b, [(rng.randint(10, 99), rng.randint(10, 99)) for _ in range(options)], False) for a, b in edges]
+
+
+def most_flow(links):
+    return oracle.carried([(a, b, max(options)[0], directed) for a, b, options, directed in links], "s", "t")
+
+
+def questions(rng, curve, count):
+    """Demands and budgets on some points of a frontier, and one unit beyond them."""
+    points = rng.sample(curve, min(count, len(curve)))
+    demands = {flow + more for flow, _ in points for more in (0, 1) if 0 < flow + more <= curve[-1][0]}
+    return sorted(demands), sorted({max(cost - less, 0) for _, cost in points for less in (0, 1)})

@@ -1,4 +1,4 @@
-"""The engine for any network: an integer programme, whose every design is checked in exact arithmetic."""
+"""The engine for any network: branch and bound, first our own and then HiGHS, with every design checked exactly."""
 
 from netdesign.engines.mip.questions import max_flow, min_cost
 

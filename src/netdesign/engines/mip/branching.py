@@ -120,9 +120,9 @@ def _cell_of_flow(lp: Relaxation, link: int) -> int:
 
 
 @kernel
-def _drop_hopeless_cells(lp: Relaxation, slack: float) -> None:
-    """Drop the outer cells whose use would lift the bound by more than `slack`."""
-    cells, links = lp.cells, lp.links
+def _drop_hopeless_cells(lp: Relaxation, slack: float) -> bool:
+    """Drop the outer cells whose use would lift the bound by more than `slack`. Returns whether a flow moved."""
+    cells, links, moved = lp.cells, lp.links, False
     for link in range(len(links)):
         first, last = links[link, FIRST], links[link, LAST]
         if first == last:
@@ -134,8 +134,11 @@ def _drop_hopeless_cells(lp: Relaxation, slack: float) -> None:
         while first < last and cells[last, COST] - earning * cells[last, end] > limit:
             last -= 1
         if first != links[link, FIRST] or last != links[link, LAST]:
+            flow = links[link, FLOW]
             confine(lp, link, first, last)
             settle(lp, link)
+            moved = moved or flow != links[link, FLOW]
+    return moved
 
 
 @kernel
@@ -239,9 +242,8 @@ def explore(lp: Relaxation, tree: Tree, allowed: int, until: int) -> int:
             if cost <= allowed:
                 return IMPROVED
             if floor <= allowed:
-                _drop_hopeless_cells(lp, allowed - bound)
-                if balance(lp, until) == PAUSED:
-                    return UNFINISHED
+                if _drop_hopeless_cells(lp, allowed - bound):
+                    continue
                 link = _most_promising(lp, tree)
         if link >= 0:
             _branch(lp, tree, link, bound)

@@ -13,6 +13,7 @@ ROW_RANGE = 100_000
 """A column that is off by HiGHS's tolerance of 1e-6 then moves a row by well under one unit."""
 
 COST_RANGE = 100_000_000
+"""The objective is rounded down to this many units. An exact row on the cost then closes what gap that leaves."""
 
 
 class Formulation:

@@ -46,7 +46,7 @@ def solve(
     if not watcher.see_through(highs):
         return Outcome(watcher.values, watcher.bound, False)
     status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
-    if status == statuses.kInfeasible:
+    if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):  # Every column is bounded.
         return Outcome(None, math.inf, True)
     solution = highs.getSolution()
     values = list(solution.col_value) if solution.value_valid else watcher.values

@@ -9,6 +9,8 @@ import numpy as np
 from netdesign.model.arrays import Ints
 from netdesign.model.instance import NOTHING, Instance
 
+SOURCE, SINK = range(2)
+
 Levels = list[int]
 """A design: the step that each link stands on."""
 
@@ -32,7 +34,7 @@ class Link(NamedTuple):
 
 
 class Mesh(NamedTuple):
-    """The links that can carry flow. The source is node 0 and the sink is node 1."""
+    """The links that can carry flow. The nodes are numbered afresh, from `SOURCE` and `SINK`."""
 
     nodes: int
     links: list[Link]
@@ -76,9 +78,6 @@ class Mesh(NamedTuple):
         for link, level in zip(self.links, levels, strict=True):
             choice[link.place] = link.option[level]
         return choice
-
-
-SOURCE, SINK = range(2)
 
 
 def _staircase(options: range, capacities: list[int], costs: list[int]) -> tuple[list[int], list[int], list[int]]:

@@ -36,8 +36,9 @@ def _stages(search: Search) -> Iterator[int]:
         yield until
         if search.exhausted or search.work < until:
             return
-        gaps.append(search.allowed + 1 - search.bound)
-        if until == TRIAL_WORK or (until > TRIAL_WORK and not search.is_crowded):
+        if search.has_bound:
+            gaps.append(search.allowed + 1 - search.bound)
+        if len(gaps) == 3 or (len(gaps) > 3 and not search.is_crowded):
             # The bound rises by about as much at each doubling of the work.
             rise = (gaps[-3] - gaps[-1]) / 2
             if gaps[-1] > rise * math.log2(MOST_WORK / until):
@@ -52,6 +53,7 @@ def _lower_cost(goal: Cheapest) -> None:
             while (levels := search.find(until)) is not None:
                 goal.offer(levels)
                 search.allowed = goal.allowed
+                goal.prove(search.bound)
         finally:
             goal.prove(search.bound)
 

@@ -61,6 +61,11 @@ class Search:
         return min(least * self._cost_unit, self.allowed + 1)
 
     @property
+    def has_bound(self) -> bool:
+        """Whether the first relaxation is solved, which takes a while on a large network."""
+        return bool(self._tree.counts[branching.VISITED])
+
+    @property
     def is_crowded(self) -> bool:
         """Whether the search has gone depth first to save memory. Its bound then lags behind its progress."""
         return bool(self._tree.counts[branching.USED] > self._tree.roomy)
