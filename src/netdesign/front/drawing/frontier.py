@@ -3,7 +3,6 @@
 import math
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter
 
 from netdesign.front.drawing.style import BOUGHT, INK, LITERAL, UNUSED, set_title, short
 from netdesign.model.frontier import Frontier, headline
@@ -46,6 +45,7 @@ def _dress(ax: Axes, title: str) -> None:
     set_title(ax, title)
     ax.set(xlabel="Flow", ylabel="Least cost")
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter(FuncFormatter(lambda value, _: short(value)))
+        is_large = axis.get_data_interval()[1] >= 1e6
+        axis.set_major_formatter((lambda value, _: short(value)) if is_large else "{x:,.7g}")
     ax.grid(color=UNUSED, linewidth=0.5, alpha=0.6)
     ax.spines[["top", "right"]].set_visible(False)

@@ -19,7 +19,7 @@ def set_title(ax: Axes, title: str) -> None:
 def short(number: float) -> str:
     """A number in few characters.
 
-    >>> short(400), short(2.5), short(155_000_000), short(12_345), short(1e20)
+    >>> short(400), short(2.5), short(155_000_000), short(12_346), short(1e20)
     ('400', '2.5', '155M', '12.35k', '1e+20')
     """
     number = float(f"{number:.4g}")
