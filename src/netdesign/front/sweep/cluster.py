@@ -11,14 +11,13 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from netdesign.front.sweep.dispatch import TICK, Crew, Report, TurnOver
-from netdesign.front.sweep.job import Job, Task
+from netdesign.front.sweep.job import Answered, Job, Task
 from netdesign.model.errors import InputError, LimitError, quoted, warn
 
 _CONNECT_SECONDS = 10
 _ROLL_CALL_SECONDS = 1.0
 _FAREWELL_SECONDS = 5.0
 _HASTY_FAREWELL_SECONDS = 0.7
-_ANY_WORKER = "any"
 
 
 @contextmanager
@@ -57,17 +56,20 @@ def _connect(client: Any) -> Any:
 
 
 class _Cluster:
-    """Each thread of each worker is a lane. Dask itself moves a batch on if its worker dies."""
+    """There is a lane for each thread, so a lane's next batch tends to go where its last one left a thread idle.
+
+    Dask moves a batch on if its worker dies. It would not if the batch named that worker, even as a mere
+    preference, and no other were there at that moment.
+    """
 
     def __init__(self, client: Any, owns_client: bool) -> None:
         self._client, self._owns_client = client, owns_client
         self._address = client.scheduler.address
         self._name = f"netdesign-sweep-{uuid.uuid4().hex}"
-        self._homes: dict[Hashable, str | None] = {}
-        self._lanes: list[Hashable] = []
+        self._lanes = range(0)
         self._next_roll_call = 0.0
         self._running: dict[Any, Hashable] = {}
-        self._finished: SimpleQueue[Any] = SimpleQueue()
+        self._finished: SimpleQueue[tuple[Any, list[Answered] | BaseException]] = SimpleQueue()
 
     def install(self, job: Job) -> None:
         from netdesign.front.sweep.plugins import Janitor, JobHolder
@@ -85,35 +87,39 @@ class _Cluster:
                 workers = self._client.nthreads()
             if not workers and not self._lanes:
                 warn(f"the scheduler at {self._address} has no workers yet; waiting for one")
-            self._homes = {(home, thread): home for home, threads in workers.items() for thread in range(threads)}
-            # A waiting task is what makes an adaptive cluster grow.
-            self._lanes = list(self._homes) or [_ANY_WORKER]
+            self._lanes = range(sum(workers.values()) or 1)  # A waiting task makes an adaptive cluster grow.
             self._next_roll_call = time.monotonic() + _ROLL_CALL_SECONDS
         return self._lanes
 
     def send(self, lane: Hashable, tasks: list[Task]) -> None:
         from netdesign.front.sweep.plugins import take_turn
 
-        home = self._homes.get(lane)
-        preference = {"workers": [home], "allow_other_workers": True} if home else {}
         with self._in_touch():
-            future = self._client.submit(take_turn, self._name, pickle.dumps(tasks), pure=False, **preference)
+            future = self._client.submit(take_turn, self._name, pickle.dumps(tasks), pure=False)
         self._running[future] = lane
-        future.add_done_callback(self._finished.put)
+        future.add_done_callback(lambda done: threading.Thread(target=self._fetch, args=(done,), daemon=True).start())
+
+    def _fetch(self, future: Any) -> None:
+        """This has a thread to itself, because it waits for a second run if the answers die with their worker."""
+        try:
+            self._finished.put((future, future.result()))
+        except BaseException as error:
+            self._finished.put((future, error))
 
     def reports(self) -> Sequence[Report]:
         from distributed import KilledWorker
 
         try:
-            future = self._finished.get(timeout=TICK)
+            future, outcome = self._finished.get(timeout=TICK)
         except Empty:
             return ()
         lane = self._running.pop(future)
+        if isinstance(outcome, list):
+            return [*outcome, TurnOver(lane)]
+        if isinstance(outcome, KilledWorker):
+            return [TurnOver(lane, "the worker died")]
         with self._in_touch():
-            try:
-                return [*future.result(), TurnOver(lane)]
-            except KilledWorker:
-                return [TurnOver(lane, "the worker died")]
+            raise outcome
 
     def dismiss(self) -> None:
         client = self._client

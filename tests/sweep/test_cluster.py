@@ -1,0 +1,147 @@
+"""A real Dask scheduler and worker processes, on loopback."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+
+import pytest
+
+import netdesign as nd
+from netdesign.front.sweep import cluster as cluster_module
+from netdesign.front.sweep import sweep
+from tests.sweep.lab import Lab, column, costs_of, demands, network, until
+from tests.sweep.mishaps import CRASH, WAIT
+
+distributed = pytest.importorskip("distributed")
+
+# Dask serves HTTP even without a dashboard, and by default on every interface.
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+
+
+class Cluster(Lab):
+    def start_scheduler(self):
+        self.scheduler = self.start(
+            "-m", "dask", "scheduler", *LOOPBACK, "--port=0", "--scheduler-file=address", **QUIET
+        )
+        file = self.folder / "address"
+        until(lambda: file.exists() and file.read_text().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+        self.client = distributed.Client(self.address, set_as_default=False, timeout=60)
+
+    def add_worker(self):
+        options = "--no-nanny", "--nthreads=1", f"--local-directory={self.folder}"
+        self.start("-m", "dask", "worker", self.address, *LOOPBACK, *options, **QUIET)
+
+    def staff(self, workers):
+        for _ in range(workers - len(self.client.nthreads())):
+            self.add_worker()
+        until(lambda: len(self.client.nthreads()) >= workers)
+
+    def leftovers(self):
+        def on_scheduler(dask_scheduler):
+            return [*dask_scheduler.plugins, *dask_scheduler.worker_plugins, *dask_scheduler.tasks]
+
+        on_workers = self.client.run(lambda dask_worker: list(dask_worker.plugins)).values()
+        names = [*self.client.run_on_scheduler(on_scheduler), *(name for names in on_workers for name in names)]
+        return [name for name in names if name.startswith(("netdesign", "take_turn"))]
+
+
+@pytest.fixture(scope="module")
+def running_cluster(tmp_path_factory):
+    cluster = Cluster(tmp_path_factory.mktemp("cluster"))
+    try:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "1")
+            cluster.start_scheduler()
+        with cluster.client:
+            yield cluster
+    finally:
+        cluster.close()
+
+
+@pytest.fixture
+def cluster(running_cluster):
+    running_cluster.reset()
+    return running_cluster
+
+
+def test_every_row_arrives_once_though_a_worker_is_killed_and_another_joins(cluster):
+    cluster.staff(2)
+    amounts, killed = [*range(1, 40), WAIT, *range(40, 80)], []
+
+    def meddle(_):
+        if not killed and (waiting := cluster.pids("waiting")):
+            killed.append(waiting[0])
+            os.kill(waiting[0], signal.SIGKILL)
+            cluster.add_worker()
+        if len(cluster.log("jobs")) == 3:
+            cluster.open_gate()
+
+    rows = sweep(network(), demands(*amounts), client=cluster.client, output=cluster.output, progress=meddle)
+    assert column(rows, "cost") == costs_of(*amounts)
+    assert column(cluster.rows(), "demand") == list(map(str, amounts))
+    assert len(cluster.output.with_suffix(".csv.resume").read_text().splitlines()) == 1 + len(amounts)
+    assert len(set(cluster.pids("jobs"))) == len(cluster.pids("jobs")) == 3, "each worker gets the network once"
+    until(lambda: not cluster.leftovers())
+    assert cluster.client.status == "running"
+
+
+@pytest.mark.parametrize(("ending", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)])
+def test_an_ended_command_stops_its_solves_and_leaves_the_cluster_clean(cluster, ending, status):
+    cluster.staff(2)
+    process = cluster.start_sweep([WAIT, 100], "--scheduler", cluster.address)
+    until(lambda: cluster.log("waiting") and cluster.rows())
+    process.send_signal(ending)
+    assert "Traceback" not in process.communicate()[1]
+    assert process.returncode == status
+    until(lambda: cluster.log("released") and not cluster.leftovers())
+    assert column(cluster.rows(), "demand") == ["100"]
+
+
+def test_a_row_that_kills_every_worker_gets_an_error(cluster):
+    cluster.staff(2)
+    replaced = []
+
+    def replace_the_dead(_):
+        if len(replaced) < min(3, len(cluster.log("crashed"))):
+            replaced.append(cluster.add_worker())
+
+    rows = sweep(network(), demands(CRASH, 100), client=cluster.address, progress=replace_the_dead)
+    assert column(rows, "status") == ["error", "optimal"]
+    assert "worker died" in rows[0]["message"]
+
+
+def test_a_cluster_without_workers_is_announced_and_its_loss_is_an_error(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster_module, "_CONNECT_SECONDS", 2)
+    cluster = Cluster(tmp_path)
+    try:
+        cluster.start_scheduler()
+        cluster.client.close()
+        with (
+            pytest.warns(nd.NetDesignWarning, match="no workers yet"),
+            pytest.raises(nd.LimitError, match="lost touch"),
+        ):
+            sweep(network(), demands(1), client=cluster.address, progress=lambda _: cluster.scheduler.kill())
+    finally:
+        cluster.close()
+
+
+def test_an_unreachable_scheduler_costs_no_earlier_results(lab, monkeypatch):
+    monkeypatch.setattr(cluster_module, "_CONNECT_SECONDS", 0.2)
+    lab.output.write_text("earlier")
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        with pytest.raises(nd.InputError, match=f"no Dask scheduler answers at {address}"):
+            sweep(network(), demands(1), client=address, output=lab.output, overwrite=True)
+    assert lab.output.read_text() == "earlier"
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(nd.InputError, match=r"pip install 'netdesign\[cluster\]'"):
+        sweep(network(), demands(1), client="tcp://127.0.0.1:1")

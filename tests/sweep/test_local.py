@@ -1,0 +1,87 @@
+"""Worker processes on this machine."""
+
+import signal
+import sys
+
+import pytest
+
+import netdesign as nd
+from netdesign.front.sweep import local, sweep
+from tests.sweep.lab import column, costs_of, demands, is_gone, network, until
+from tests.sweep.mishaps import COMPILE, CRASH, CRASH_ONCE, FAULT, NOISE, WAIT
+
+
+def test_a_crash_or_a_fault_costs_only_its_own_row(lab):
+    rows = sweep(network(), demands(1, CRASH_ONCE, 2, CRASH, FAULT, NOISE, 3), workers=1)
+    assert column(rows, "status") == ["optimal"] * 3 + ["error"] * 2 + ["optimal"] * 2
+    assert "killed by signal 9" in rows[3]["message"]
+    assert rows[4]["message"] == "ZeroDivisionError: a fault"
+    assert all(map(is_gone, lab.pids("jobs")))
+
+
+def test_scenarios_with_the_same_ends_share_a_solver(lab):
+    sweep(network(), [{"source": "a", "sink": sink, "demand": d} for d in range(10) for sink in "bcd"], workers=1)
+    assert (len(lab.log("solved")), len(lab.log("solvers")), len(lab.log("jobs"))) == (30, 3, 1)
+
+
+def test_workers_have_one_thread_and_a_share_of_the_memory(lab, monkeypatch):
+    monkeypatch.setattr(local, "default_ceiling", lambda: 2**30)
+    sweep(network(), demands(1, 2), workers=2)
+    assert [entry[2:] for entry in lab.log("solved")] == [["1", str(2**29)]] * 2
+    assert len(set(lab.pids("solved"))) == 2
+
+
+def test_one_worker_compiles_while_the_other_waits(lab):
+    phases = []
+
+    def hear(progress):
+        phases.append(progress.phase)
+        if len(lab.log("solved")) == 2 and lab.log("waiting") and "compiling" in phases:
+            phases.append("both")
+        if phases.count("both") == 5:
+            lab.open_gate()
+
+    rows = sweep(network(), demands(COMPILE, COMPILE), workers=2, progress=hear)
+    assert column(rows, "status") == ["optimal"] * 2
+    assert (phases.count("compiling"), len(lab.log("waiting"))) == (1, 1)
+
+
+def test_a_worker_that_cannot_start_ends_the_sweep(monkeypatch):
+    monkeypatch.setattr(local, "_PROGRAM", "raise SystemExit(7)")
+    with pytest.raises(nd.LimitError, match="could not start: it ended with status 7"):
+        sweep(network(), demands(1))
+    monkeypatch.setattr(sys, "executable", "no-such-python")
+    with pytest.raises(nd.LimitError, match="could not start"):
+        sweep(network(), demands(1))
+
+
+def test_a_script_needs_no_main_guard(lab):
+    (lab.folder / "script.py").write_text(
+        "import netdesign as nd\n"
+        "from netdesign.front.sweep import sweep\n"
+        "print('once')\n"
+        f"print([row['cost'] for row in sweep(nd.read('links.csv'), {demands(100, 450)}, workers=2)])\n"
+    )
+    assert lab.start("script.py").communicate() == (f"once\n{costs_of(100, 450)}\n", "")
+
+
+@pytest.mark.parametrize(("ending", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)])
+def test_an_ended_sweep_keeps_its_rows_leaves_no_worker_and_resumes(lab, ending, status):
+    amounts = [WAIT, 100, 450]
+    process = lab.start_sweep(amounts, "--workers", "2")
+    until(lambda: lab.log("waiting") and len(lab.rows()) == 2)
+    assert "another sweep is writing" in lab.start_sweep(amounts, "--resume").communicate()[1]
+    process.send_signal(ending)
+    errors = process.communicate()[1]
+    assert process.returncode == status
+    assert "Traceback" not in errors
+    assert ("--resume" in errors) == (ending == signal.SIGINT)
+    until(lambda: all(map(is_gone, lab.pids("jobs"))))
+    kept = lab.rows()
+    assert column(kept, "demand") == ["100", "450"]
+
+    lab.open_gate()
+    assert lab.start_sweep(amounts, "--resume").communicate() == ("results.csv: 3 optimal\n", "")
+    assert lab.rows()[1:] == kept
+    assert column(lab.rows(), "cost") == [str(cost) for cost in costs_of(*amounts)]
+    assert len(lab.log("solved")) == 4
