@@ -1,6 +1,7 @@
 """Exact network design: the cheapest links for a demand, or the most flow for a budget."""
 
 from netdesign.formats import read
+from netdesign.front.plots import plot_design, plot_frontier
 from netdesign.model.design import BoughtLink, Design
 from netdesign.model.errors import (
     InfeasibleError,
@@ -39,6 +40,8 @@ __all__ = [
     "frontier",
     "max_flow",
     "min_cost",
+    "plot_design",
+    "plot_frontier",
     "read",
     "warm_up",
 ]

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from netdesign.engines import mesh
+from netdesign.engines.aiming import Aim
 from netdesign.engines.chain import Chain
 from netdesign.engines.ladder.knapsack import most_within
 from netdesign.engines.scaling import nearly_carry
@@ -55,7 +56,7 @@ class _Search:
                     self._keep(flow, cost, choice)
                 if self._is_done():
                     break
-        self._interpolate()
+        self._try_demands()
         while not self._is_done():
             self._round_capacities()
         if not self._is_cheapest and not self.epsilon:
@@ -75,35 +76,48 @@ class _Search:
     def _rule_out(self, demand: int) -> None:
         self.bound, self._high = min(self.bound, demand - 1), min(self._high, demand - 1)
 
-    def _interpolate(self) -> None:
-        """Regula falsi, with bisection as a safeguard. With `epsilon`, stop at a demand that one pass cannot decide."""
-        chain, budget = self.chain, self.budget
-        demand, over, under, misses, slow = self._high, math.inf, 0.0, 0, 0
+    def _try_demands(self) -> None:
+        """With `epsilon`, stop at a demand that one pass cannot decide."""
+        chain, budget, aim = self.chain, self.budget, Aim(self.budget, self._high)
+        is_bracketed = False
         while not self._is_done():
-            width = self._high - self.flow
+            demand = max(aim.next(self.flow, self._high), math.floor(self.flow * (1 + (self.epsilon or 0))) + 1)
+            demand = self._high if self._high == chain.instance.unlimited else demand
             chain.attempt(demand)
             if chain.lower <= budget < chain.cost:
                 if self.epsilon and not chain.shape.meshes:
                     return
-                chain.settle(budget=budget)
-            if chain.cost <= budget:
+                if chain.passes.run.deadline < math.inf and not is_bracketed:
+                    is_bracketed = True
+                    self._bracket(demand)
+                try:
+                    chain.settle()
+                finally:
+                    self._learn(demand)
+            else:
+                self._learn(demand)
+            self._high = self._high if chain.cost <= budget else min(self._high, demand - 1)
+            is_rough = chain.shape.meshes and chain.lower < chain.cost
+            aim.note(demand, None if chain.cost == NEVER or is_rough else (chain.flow, chain.cost))
+
+    def _bracket(self, demand: int) -> None:
+        """Get what first passes can give of a design and a bound, in case time runs out on this undecided demand."""
+        chain = self.chain
+        for way in (1, -1):
+            distance = max(1, (self._high - demand if way > 0 else demand - self.flow) >> 8)
+            while self.flow < demand + way * distance <= self._high:
+                chain.attempt(demand + way * distance)
+                self._learn(demand + way * distance)
+                distance *= 4
+        chain.attempt(demand)
+
+    def _learn(self, demand: int) -> None:
+        chain = self.chain
+        if chain.cost <= self.budget:
+            if chain.flow > self.flow:
                 self._keep(chain.flow, chain.cost, chain.choice, chain.lower == chain.cost)
-                under, over, misses = budget + 0.5 - chain.cost, over / 2 if misses < 0 else over, -1
-            else:
-                if chain.lower > budget:
-                    self._rule_out(demand)
-                self._high = demand - 1
-                under = under / 2 if misses > 0 else under or budget + 0.5
-                over, misses = math.inf if chain.cost == NEVER else chain.cost - budget - 0.5, max(misses, 0) + 1
-            slow = slow + 1 if 2 * (self._high - self.flow) > width else 0
-            width = self._high - self.flow
-            if slow % 3 == 2 or over == math.inf:
-                step = (width + 1) // 2
-            elif misses == 2 and self.flow:
-                step = 1  # Costs rise in steps, and this design may well end the last one within the budget.
-            else:
-                step = round((width + 1) * under / (under + over))
-            demand = self.flow + min(max(step, 1), width)
+        elif chain.lower > self.budget:
+            self._rule_out(demand)
 
     def _round_capacities(self) -> None:
         """One step of the approximation scheme. It takes about the square root of the ratio of bound to flow."""

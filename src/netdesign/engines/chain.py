@@ -71,7 +71,7 @@ class Chain:
         def done() -> bool:
             if budget is not None:
                 return self.cost <= budget or self.lower > budget
-            return self.cost <= (1 + (epsilon or 0)) * self.lower
+            return self.cost <= (1 + (epsilon or 0)) * self.lower or self.lower > self._goal.ceiling
 
         stuck: set[int] = set()
         while not done():
@@ -81,15 +81,13 @@ class Chain:
             if not open_stages:
                 return
             for stage in open_stages:
-                before = self.results[stage].tolist()
                 try:
                     if not self._improve(stage, epsilon, budget):
                         stuck.add(stage)
                 finally:
-                    self._add_up(stage, before)
+                    self._add_up()
                 if done():
-                    break
-            self._add_up()
+                    return
 
     def answer(self, bound: int, stopped: bool = False, choice: Ints | None = None) -> Answer:
         return Answer(
@@ -136,14 +134,11 @@ class Chain:
         options = self.choice[links]
         return int(self.instance.cost[options[options != NOTHING]].sum())
 
-    def _add_up(self, stage: int | None = None, before: list[int] | None = None) -> None:
-        if stage is not None and before is not None and max(self.lower, self.cost) < NEVER:
-            self.lower += int(self.results[stage, LOWER]) - before[LOWER]
-            self.cost += int(self.results[stage, COST]) - before[COST]
-            self.flow = min(self.flow, int(self.results[stage, FLOW]))
-            return
-        lowers, costs, flows = self.results.T.tolist()
-        self.lower, self.cost, self.flow = min(sum(lowers), NEVER), min(sum(costs), NEVER), min(flows)
+    def _add_up(self) -> None:
+        prices = self.results[:, :FLOW]
+        # Real costs fit in int64 all together, so any sum that would not has a `NEVER` or a ceiling in it.
+        totals = np.where(prices.sum(axis=0, dtype=float) < NEVER, prices.sum(axis=0), NEVER)
+        self.lower, self.cost, self.flow = int(totals[LOWER]), int(totals[COST]), int(self.results[:, FLOW].min())
 
 
 def min_cost(chain: Chain, demand: int, epsilon: Fraction | None = None) -> Answer:

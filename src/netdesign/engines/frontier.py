@@ -30,12 +30,18 @@ def exact_points(chain: Chain) -> Iterator[tuple[int, int]]:
     flow = 0
     while flow < chain.top:
         run.fraction = flow / chain.top
-        for stage in others[results[others, FLOW] <= flow].tolist():
-            chain.attempt(flow + 1, range(stage, stage + 1))
+        for stages in _runs(others[results[others, FLOW] <= flow]):
+            chain.attempt(flow + 1, stages)
             chain.settle()
         end, cost = singles[np.searchsorted(singles[:, END], flow + 1)].tolist()
         flow = min(end, chain.flow)
         yield flow, cost + int(results[:, COST].sum())
+
+
+def _runs(stages: Ints) -> list[range]:
+    """Sorted stages as runs of neighbours."""
+    runs = np.split(stages, np.flatnonzero(np.diff(stages) > 1) + 1)
+    return [range(run[0], run[-1] + 1) for run in runs if len(run)]
 
 
 def _staircase_of(chain: Chain, stages: Ints) -> Table:
@@ -43,8 +49,7 @@ def _staircase_of(chain: Chain, stages: Ints) -> Table:
     passes, layout = chain.passes, chain.shape.layout
     goal = Goal(chain.top, CEILING, EXACT, EXACT)
     ends, rises = [np.array([chain.top])], [np.zeros(1, np.int64)]
-    for run in np.split(stages, np.flatnonzero(np.diff(stages) > 1) + 1) if len(stages) else []:
-        spans = passes.span_range(range(run[0], run[-1] + 1))
+    for spans in map(passes.span_range, _runs(stages)):
         stairs = passes.staircases("frontier", spans, goal, everything=True)
         for first, stop in stairs.at[layout.spans[spans.start : spans.stop, FIRST]].tolist():
             ends.append(stairs.steps[first : stop - 1, END].copy())

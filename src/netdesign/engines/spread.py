@@ -97,7 +97,7 @@ def _set_bars(f: Table, low: int, bits: int, ceiling: int, buckets: Table) -> No
 
 @kernel
 def _deal(offers: Table, low: int, bits: int, buckets: Table, dealt: Table, out: Table) -> int:
-    """Sort offers by dealing them into their buckets, which leaves little for insertion to do unless some are crowded."""
+    """Sort offers by dealing them into their buckets. Unless some are crowded, insertion has little left to do."""
     for b in range(len(buckets)):
         buckets[b, _NEXT] = 0
     for i in range(len(offers)):

@@ -56,4 +56,4 @@ def _cost_of_everything(links: Links) -> Exact:
     if any(price and count == ANY_NUMBER for price, count in zip(prices, counts, strict=True)):
         return math.inf
     setup = links.setup.total * links.setup.unit if links.setup else 0
-    return sum(price * count for price, count in zip(prices, counts, strict=True)) * links.cost.unit + setup  # type: ignore[no-any-return]
+    return sum(price * count for price, count in zip(prices, counts, strict=True)) * links.cost.unit + setup

@@ -3,22 +3,20 @@
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.model.arrays import Ints
 from netdesign.model.errors import LimitError
 from netdesign.model.instance import Instance
 from netdesign.model.links import ANY_NUMBER, Links
-from netdesign.model.numbers import Amounts, Exact
+from netdesign.model.numbers import CEILING, Amounts, Exact
 
 Enough = Callable[[Exact, Exact], int | None]
 """Given an option's capacity and cost, the most copies that could be of use, or None if there is no such number."""
 
 _MOST_OPTIONS = 20_000_000
-HELPER = -1
 
 
 class Posed(NamedTuple):
@@ -31,7 +29,7 @@ class Posed(NamedTuple):
     capacity_unit: int | Fraction
     cost_unit: int | Fraction
     origin: Ints | None
-    """The user's link behind each of ours, or `HELPER`. None if they are the same."""
+    """The user's link behind each of ours. None if they are the same."""
     copies: Ints | None
     """How many copies each of our links stands for. One that only charges a setup cost stands for none."""
 
@@ -50,35 +48,17 @@ def has_any_number(links: Links) -> bool:
 
 def pose(links: Links, sources: list[int], sinks: list[int], enough: Enough) -> Posed:
     nodes, capacity, cost = len(links.index), links.capacity, links.cost
-    shape: list[Ints] = [links.tail, links.head, links.directed, links.start]
+    tail, head, directed, start = links.tail, links.head, links.directed, links.start
     origin = copies = None
     if links.count is not None or links.setup is not None:
-        nodes, (origin, copies, *shape), capacity, cost = _spell_out(links, enough)
-    instance = Instance(nodes, sources[0], sinks[0], *shape, capacity.units, cost.units, capacity.total + 1)  # type: ignore[call-arg,arg-type]
-    if len(sources) + len(sinks) > 2:
-        added = len(sources) + len(sinks) - 2
-        origin = np.append(np.arange(len(links)) if origin is None else origin, [HELPER] * added)
-        copies = None if copies is None else np.append(copies, [0] * added)
-        instance = _join_terminals(instance, sources, sinks)
+        nodes, (origin, copies, tail, head, directed, start), capacity, cost = _spell_out(links, enough)
+    if len(sources) + len(sinks) > 2:  # The sources act as one node, and so do the sinks.
+        merged = np.arange(nodes, dtype=np.int64)
+        merged[sources], merged[sinks] = sources[0], sinks[0]
+        tail, head = merged[tail], merged[head]
+    numbers = capacity.units, cost.units, capacity.total + 1
+    instance = Instance(nodes, sources[0], sinks[0], tail, head, directed, start, *numbers)
     return Posed(links, sources, sinks, instance, capacity.unit, cost.unit, origin, copies)
-
-
-def _join_terminals(instance: Instance, sources: list[int], sinks: list[int]) -> Instance:
-    """Tie the other sources to the first, and the sinks likewise, by free links without limit."""
-    others = sources[1:] + sinks[1:]
-    added = np.ones(len(others), np.int64)
-
-    def extended(column: NDArray[Any], value: int) -> NDArray[Any]:
-        return np.concatenate((column, np.full(len(others), value, column.dtype)))
-
-    return instance._replace(
-        tail=np.append(instance.tail, sources[:1] * (len(sources) - 1) + sinks[:1] * (len(sinks) - 1)),
-        head=np.append(instance.head, others),
-        directed=extended(instance.directed, 0),
-        start=np.append(instance.start, instance.start[-1] + np.cumsum(added)),
-        capacity=extended(instance.capacity, instance.unlimited),
-        cost=extended(instance.cost, 0),
-    )
 
 
 def _spell_out(links: Links, enough: Enough) -> tuple[int, list[Ints], Amounts, Amounts]:
@@ -92,7 +72,7 @@ def _spell_out(links: Links, enough: Enough) -> tuple[int, list[Ints], Amounts, 
     rows: list[tuple[int, ...]] = []
     offered: list[tuple[Exact, Exact]] = []
     for link, (tail, head, directed, first, stop) in enumerate(zip(*columns, strict=True)):
-        if len(offered) + max(counts[link], 1) * (stop - first > 1) * (stop - first) > _MOST_OPTIONS:
+        if stop - first > 1 and len(offered) + counts[link] * (stop - first) > _MOST_OPTIONS:
             raise LimitError(
                 f"link {links.name(link)!r}: copies of links with several options come to more than "
                 f"{_MOST_OPTIONS:,} choices; lower the counts, or write inf for any number"
@@ -118,19 +98,17 @@ def _batches(
         yield from [(1, options)] * count
         return
     for capacity, cost in options:
-        left = (
-            0
-            if capacity == 0
-            else 1
-            if capacity == math.inf
-            else enough(capacity, cost)
-            if count == ANY_NUMBER
-            else count
-        )
+        left: int | None = count
+        if capacity == 0 or capacity == math.inf:
+            left = 1 if capacity and count else 0
+        elif count == ANY_NUMBER:
+            left = enough(capacity, cost)
         if left is None:
             yield 1, [(math.inf, cost)]
             continue
-        left, size = min(left, 1 << 62) if count else 0, 1
+        if left >= CEILING:
+            raise LimitError(f"the question calls for more than {CEILING:.0e} copies of a link")
+        size = 1
         while left:  # Batches of 1, 2, 4 and so on add up to any number.
             size = min(size, left)
             yield size, [(capacity * size, cost * size)]

@@ -12,7 +12,7 @@ from netdesign.model.design import Purchases
 from netdesign.model.instance import NOTHING
 from netdesign.model.numbers import Exact, plain
 from netdesign.solving.certificate import Certificate, certify
-from netdesign.solving.posing import HELPER, Posed
+from netdesign.solving.posing import Posed
 from netdesign.structure.analysis import analyse
 from netdesign.structure.routing import Load, measure, route
 
@@ -86,22 +86,17 @@ class Problem:
         capacity, cost, flow, copies = instance.capacity[options], instance.cost[options], checked.flows[used], None
         if checked.flow >= instance.unlimited:
             flow = np.sign(flow).astype(object) * (demand / Fraction(posed.capacity_unit) or 1)
-        if posed.origin is not None:
-            real = posed.origin[used] != HELPER
-            copies = (np.ones_like(used) if posed.copies is None else posed.copies[used])[real]
-            used, starts = np.unique(posed.origin[used][real], return_index=True)
-            capacity, flow = (np.where(copies > 0, column[real], 0).astype(object) for column in (capacity, flow))
-            columns = (np.add.reduceat(column, starts) for column in (capacity, cost[real], flow, copies))
-            capacity, cost, flow, copies = columns
+        if posed.origin is not None and posed.copies is not None:
+            copies = posed.copies[used]
+            used, starts = np.unique(posed.origin[used], return_index=True)
+            capacity, flow = (np.where(copies > 0, column, 0).astype(object) for column in (capacity, flow))
+            capacity, cost, flow, copies = (np.add.reduceat(each, starts) for each in (capacity, cost, flow, copies))
         cut = self._users_links(checked.certificate.cut)
         units = posed.capacity_unit, posed.cost_unit, instance.unlimited
         return Purchases(posed.links, posed.sources, posed.sinks, used, capacity, cost, flow, copies, cut, *units)
 
     def _users_links(self, links: Ints) -> Ints:
-        if self.posed.origin is None:
-            return links
-        found = np.unique(self.posed.origin[links])
-        return found[found != HELPER]
+        return links if self.posed.origin is None else np.unique(self.posed.origin[links])
 
 
 def _ranks(column: NDArray[Any]) -> Ints:

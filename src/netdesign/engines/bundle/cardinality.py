@@ -96,7 +96,7 @@ def cardinality_bound(members: Shelf, relaxation: Relaxation, need: int, ceiling
             break
         found, cost, count = _best_price(members, relaxation, need, toll, limit, meter)
         bound = max(bound, found)
-        if count == breaks[1] or count == keeps[1]:  # noqa: SIM109
+        if count == breaks[1] or count == keeps[1]:
             break
         if toll * (count - limit) > 0:
             breaks = (cost, count)

@@ -1,0 +1,99 @@
+"""The approximation schemes, where they really round and drop."""
+
+import random
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import netdesign as nd
+from netdesign.engines.chain import Chain
+from netdesign.engines.ladder import sweep
+from netdesign.engines.ladder.cells import find_walls
+from netdesign.engines.ladder.goal import EXACT, Goal
+from netdesign.engines.ladder.refinement import Refinement
+from netdesign.engines.steps import NEVER, VALUE
+from netdesign.runtime.run import Run
+from netdesign.structure.analysis import analyse
+from tests import oracle, random_networks
+from tests.ladder.networks import ladder_of_bundles, most, with_bundles
+from tests.ladder.test_pruning import spy
+from tests.shared_files import CASES, expected_rows
+
+
+def test_the_cell_rule_keeps_the_optimum_while_it_drops_pieces(interpreted, monkeypatch):
+    seen, dropping = Counter(), 0
+
+    def drops(args, n):
+        def width(f):
+            return sum(np.diff(f[:, 0], prepend=-1)[f[:, VALUE] != NEVER])
+
+        return width(args[3][:n]) < width(args[0])
+
+    spy(monkeypatch, seen, sweep, "apply_cell_rule", drops)
+    for seed in range(120):
+        rng = random.Random(seed)
+        links = []
+        for a, b in random_networks.ladder_shape(rng, rng.randint(3, 6)):
+            options = [(rng.randint(1, 1000), rng.randint(1, 12)) for _ in range(rng.randint(1, 4))]
+            links.append((a, b, options, rng.random() < 0.1))
+        instance = oracle.as_instance(links, "s", "t")
+        shape = analyse(instance)
+        demand = rng.randint(shape.full.flow // 2 + 1, shape.full.flow)
+        chain = Chain(instance, shape, Run(), demand)
+        chain.attempt(demand)
+        walls, before = find_walls(shape.layout, 0, chain.stairs, demand), seen["apply_cell_rule"]
+        goal = Goal(demand, chain.cost, EXACT, EXACT)
+        lower, cost, flow = chain.passes.solve(range(1), chain.stairs, goal, chain.results, chain.choice, walls=walls)
+        assert lower == cost == chain.lower
+        assert flow >= demand
+        dropping += seen["apply_cell_rule"] > before
+    assert dropping > 30
+
+
+@pytest.mark.parametrize("epsilon", [0.01, 0.25, 1])
+def test_rounding_keeps_both_guarantees(epsilon, compiled, monkeypatch, request):
+    questions = []
+    for seed in range(60):
+        rng = random.Random(seed)
+        net = oracle.as_network(with_bundles(rng, rng.choice([300, 10**9])))
+        if top := most(net):
+            cost = nd.min_cost(net, "s", "t", demand := rng.randint(1, top)).cost
+            questions.append((net, demand, cost, nd.max_flow(net, "s", "t", cost).flow))
+    request.getfixturevalue("blurry")
+    seen, factor = Counter(), 1 + Fraction(str(epsilon))
+    spy(monkeypatch, seen, Refinement, "round_costs")
+    spy(monkeypatch, seen, nd.engines.budget, "nearly_carry")
+    for net, demand, cost, flow in questions:
+        design = nd.min_cost(net, "s", "t", demand, epsilon=epsilon)
+        assert design.flow >= demand
+        assert design.bound <= cost <= design.cost <= factor * design.bound
+        design = nd.max_flow(net, "s", "t", cost, epsilon=epsilon)
+        assert design.cost <= cost
+        assert design.flow <= flow <= design.bound <= factor * design.flow
+    assert min(seen["round_costs"], seen["nearly_carry"]) >= 20
+
+
+@pytest.mark.parametrize("straight_to_rounding", [False, True])
+def test_a_ladder_of_subset_sums_within_a_gigabyte(straight_to_rounding, compiled, request):
+    if straight_to_rounding:
+        request.getfixturevalue("blurry")
+    links = ladder_of_bundles(3, 40, 10**12)
+    net = oracle.as_network(links)
+    cheapest = nd.min_cost(net, "s", "t", demand := most(net) * 3 // 5, epsilon=0.01, memory_limit=700)
+    widest = nd.max_flow(net, "s", "t", cheapest.cost, epsilon=0.01, memory_limit=700)
+    oracle.validate(cheapest, links, "s", "t")
+    # Each unit of flow crosses four spans, at a cost of one in each.
+    assert 4 * demand <= cheapest.cost <= 1.01 * cheapest.bound
+    assert demand <= widest.bound <= 1.01 * widest.flow
+
+
+@pytest.mark.parametrize("row", expected_rows("hard bundle"), ids=lambda row: row["file"])
+def test_hard_bundles(row, compiled):
+    net, optimum = nd.read(CASES / row["file"]), int(row["optimum"])
+    near = nd.max_flow(net, "s", "t", int(row["value"]), epsilon=0.01, memory_limit=700)
+    assert near.flow <= optimum <= near.bound <= 1.01 * near.flow
+    timed = nd.max_flow(net, "s", "t", int(row["value"]), time_limit=0.3)
+    assert timed.flow <= optimum <= timed.bound
+    assert timed.status == "time_limit" or timed.flow == optimum
