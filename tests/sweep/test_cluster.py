@@ -102,6 +102,13 @@ def test_an_ended_command_stops_its_solves_and_leaves_the_cluster_clean(cluster,
     assert column(cluster.rows(), "demand") == ["100"]
 
 
+def test_workers_of_another_version_are_refused(cluster, monkeypatch):
+    cluster.staff(1)
+    monkeypatch.setattr(nd, "__version__", "0.0.1")
+    with pytest.raises(nd.InputError, match=r"but it needs 0\.0\.1"):
+        sweep(network(), demands(1), client=cluster.client)
+
+
 def test_a_row_that_kills_every_worker_gets_an_error(cluster):
     cluster.staff(2)
     replaced = []
