@@ -74,20 +74,17 @@ SUITE = {
     "series-parallel spans": [
         (complete, 4, 30, 1000),
         (complete, 4, 100, 1_000_000),
-        (complete, 5, 30, 1_000_000),
-        (complete, 5, 60, 1000),
+        (complete, 5, 30, 1000),
         (wheel, 6, 30, 1000),
         (grid, 3, 30, 1_000_000),
-        (grid, 4, 20, 1000),
     ],
     "upgrade options": [
         (complete, 8, 4, 1000),
         (wheel, 12, 6, 1_000_000),
         (grid, 4, 6, 1000),
         (grid, 6, 4, 1_000_000),
-        (grid, 8, 3, 1000),
         (backbone, 20, 4, 1000),
-        (backbone, 50, 3, 1_000_000),
+        (backbone, 40, 3, 1_000_000),
     ],
 }
 

@@ -94,6 +94,13 @@ def test_trouble_in_highs_is_a_doubt_and_never_a_proof(highs_only, monkeypatch, 
     assert networks.measured(EASY, answer)[0] >= 50
 
 
+def test_a_highs_that_cannot_load_is_a_doubt(highs_only, monkeypatch):
+    monkeypatch.setitem(sys.modules, "highspy", None)
+    answer = mip.min_cost(EASY, 50, None, Run())
+    assert answer.doubt.startswith("HiGHS could not be loaded")
+    assert networks.measured(EASY, answer)[0] >= 50
+
+
 def test_threads_get_the_same_design_in_silence(either_solver, capfd):
     def design(threads):
         return mip.max_flow(EASY, 300, None, Run(threads=threads)).choice.tolist()

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +19,10 @@ _OPTIONS = {
 }
 
 
+class UnprovedError(Exception):
+    """HiGHS cannot finish the proof. The message says why."""
+
+
 class Outcome(NamedTuple):
     values: list[float] | None
     """The best solution, if there is one."""
@@ -32,7 +35,10 @@ def solve(
     programme: Programme, gap: float, start: dict[int, int], run: Run, report: Callable[[float, float], None]
 ) -> Outcome:
     """Minimise to within a relative `gap`. `start` sets the binary columns of a solution, or is empty."""
-    import highspy
+    try:
+        import highspy
+    except ImportError as error:  # Some releases of OR-Tools bring a HiGHS of their own, which shuts this one out.
+        raise UnprovedError(f"HiGHS could not be loaded ({error})") from None
 
     highs = highspy.Highs()
     for name, setting in {**_OPTIONS, "mip_rel_gap": gap, "time_limit": run.seconds_left}.items():
@@ -77,9 +83,14 @@ class _Watcher:
 
     def see_through(self, highs: Any) -> bool:
         """Run HiGHS until it ends or must stop. Returns False if it had to be left to wind down by itself."""
+        from concurrent.futures import ThreadPoolExecutor, wait
+
         # HiGHS fixes its thread count for each calling thread. A new one is clear of the user's solves and of a fork.
         pool = ThreadPoolExecutor(1, "netdesign-highs")
-        job = pool.submit(highs.run)
+        try:
+            job = pool.submit(highs.run)
+        except RuntimeError:  # There is no room for the thread's stack.
+            raise self._run.out_of_memory() from None
         pool.shutdown(wait=False)
         try:
             while not self._run.stopped and self._run.seconds_left and not job.done():

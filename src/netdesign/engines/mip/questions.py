@@ -3,9 +3,10 @@
 from fractions import Fraction
 
 from netdesign.engines.mip.goals import Cheapest, Goal, Widest
+from netdesign.engines.mip.highs import UnprovedError
 from netdesign.engines.mip.links import Mesh
 from netdesign.engines.mip.pacing import approach
-from netdesign.engines.mip.refinement import UnprovedError, refine
+from netdesign.engines.mip.refinement import refine
 from netdesign.model.instance import Answer, Instance
 from netdesign.model.numbers import CEILING
 from netdesign.runtime.run import Halted, Run
@@ -13,7 +14,6 @@ from netdesign.runtime.run import Halted, Run
 _ENGINES = ("mip",)
 _UNWATCHED_LINKS = 500
 _BYTES_PER_OPTION = 2000
-_DOUBT = "HiGHS ran into numerical trouble before it had proved the design optimal."
 
 
 def min_cost(instance: Instance, demand: int, epsilon: Fraction | None, run: Run) -> Answer:
@@ -55,6 +55,6 @@ def _pursue(goal: Goal) -> tuple[bool, str | None]:
     except Halted:
         goal.run.halted()
         return True, None
-    except UnprovedError:
-        return False, _DOUBT
+    except UnprovedError as error:
+        return False, f"{error}, so the design is feasible but not proved optimal"
     return False, None

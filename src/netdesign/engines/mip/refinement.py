@@ -13,10 +13,6 @@ _BLUR = 0.25
 """The objective is a whole number, and HiGHS's bound on it is believed to within this much."""
 
 
-class UnprovedError(Exception):
-    """HiGHS failed, contradicted a design that we hold, or proposed one that it had been told to exclude."""
-
-
 def refine(goal: Goal) -> None:
     """Settle the goal, or raise `Halted` or `UnprovedError`."""
     if goal.settled:
@@ -29,7 +25,7 @@ def refine(goal: Goal) -> None:
         goal.run.check()
         if not rounds.advance() and not goal.settled:
             goal.run.check()
-            raise UnprovedError
+            raise highs.UnprovedError("HiGHS ran into numerical trouble")
 
 
 class _Rounds:
@@ -39,7 +35,10 @@ class _Rounds:
         self._too_dear: list[Levels] = []
 
     def advance(self) -> bool:
-        """Solve once, and learn from the result. Returns whether another round is of use."""
+        """Solve once, and learn from the result. Returns whether another round is of use.
+
+        It is not if HiGHS fails, denies a design that we hold, or proposes one that it was told to exclude.
+        """
         goal = self._goal
         needed, allowed = goal.needed, goal.allowed
         model, start = self._formulate()
