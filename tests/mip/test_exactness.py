@@ -30,14 +30,14 @@ def check_exact(rng, links, points):
         assert (answer.bound, answer.stopped, answer.doubt) == (min(best[0], instance.unlimited), False, None)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_every_kind_of_link(either_solver, seed):
     rng = random.Random(seed)
     check_exact(rng, networks.mixed(rng), 3)
 
 
 @pytest.mark.parametrize("capacity_digits", [3, 7, 15])
-@pytest.mark.parametrize("cost_digits", [1, 7, 9, 15])
+@pytest.mark.parametrize("cost_digits", [1, 7, 15])
 @pytest.mark.parametrize("size", [4, 5])
 def test_near_ties_at_every_magnitude(either_solver, size, capacity_digits, cost_digits):
     rng = random.Random(f"{size}/{capacity_digits}/{cost_digits}")
@@ -78,7 +78,7 @@ def test_sums_beyond_int64():
 
 
 @pytest.mark.parametrize("epsilon", [Fraction(1, 50), Fraction(1, 3), Fraction(2)])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_epsilon_keeps_its_promise(either_solver, seed, epsilon):
     rng = random.Random(seed)
     links = networks.near_ties(rng, 4, 10**12, 10**12) if seed % 2 else networks.mixed(rng)

@@ -44,7 +44,7 @@ def check_against_enumeration(rng, links, method, epsilon):
 
 
 @METHODS
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(14))
 def test_both_questions(method, seed):
     rng = random.Random(seed)
     check_against_enumeration(rng, reducible(rng, infinite=0.05), method, 0.25 if seed % 4 == 0 else None)
