@@ -5,20 +5,14 @@ in a process of its own. The demand is half of what the network could carry, and
 """
 
 import itertools
-import json
 import math
 import random
 import statistics
-import subprocess
-import sys
-import tempfile
 import time
-from pathlib import Path
 
 import netdesign as nd
 from benchmarks import families, peers
-
-CAP = 20.0
+from benchmarks.common import CAP, as_network, figure, print_header, print_row, time_rival, verdict
 
 
 def complete(rng, size):
@@ -101,47 +95,16 @@ def time_ours(network, question, value):
     return min(time.perf_counter() - start, CAP), design
 
 
-def time_rival(rows, question, value):
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "net.csv")
-        with open(path, "w", newline="", encoding="utf-8") as file:
-            families.write(rows, file)
-        command = [sys.executable, peers.__file__, "highs", path, question, str(value), str(CAP)]
-        result = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-    return (min(result["seconds"], CAP) if result["proved"] else CAP), result
-
-
-def verdict(design, rival, question):
-    """How the answers compare. A rival's design that beats our bound means that we are wrong."""
-    if not rival["valid"]:
-        return "rival's is invalid"
-    sign, name = (1, "cost") if question == "demand" else (-1, "flow")
-    ours, theirs, bound = sign * getattr(design, name), sign * rival[name], sign * design.bound
-    if theirs < bound:
-        raise SystemExit(f"the rival's {name} of {rival[name]} beats our bound of {design.bound}")
-    if ours == theirs:
-        return "same"
-    if ours > theirs:
-        return "rival's is better"
-    return "rival's proof is wrong" if rival["proved"] else "ours is better"
-
-
-def as_network(rows):
-    return nd.Network.from_table(
-        dict(zip(("from", "to", "capacity", "cost", "link"), zip(*rows, strict=True), strict=True))
-    )
-
-
 def compare(kind, case):
     """Print a row for each question, and yield how many times faster we were."""
     rows = make(kind, *case)
     network, value = as_network(rows), peers.max_flow(rows) // 2
     for question in ("demand", "budget"):
         ours, design = time_ours(network, question, value)
-        theirs, rival = time_rival(rows, question, value)
-        times = (f"{'≥ ' * (seconds == CAP)}{seconds:.3g}" for seconds in (ours, theirs))
-        cells = kind, f"{case[0].__name__} {case[1]}", len(rows), question, *times, f"{theirs / ours:,.1f}"
-        print("|", " | ".join(map(str, cells)), "|", verdict(design, rival, question), "|", flush=True)
+        theirs, rival = time_rival("highs", rows, question, value)
+        times = ("cap" if seconds == CAP else figure(1000 * seconds) for seconds in (ours, theirs))
+        core = f"{case[0].__name__} {case[1]}"
+        print_row(kind, core, len(rows), question, *times, figure(theirs / ours), verdict(design, rival, question))
         yield theirs / ours
         value = design.cost * 4 // 5
 
@@ -149,15 +112,14 @@ def compare(kind, case):
 def main():
     nd.warm_up()
     time_ours(as_network(make("upgrade options", complete, 4, 2, 10)), "demand", 10)
-    print("| spans | core | rows | question | netdesign (s) | HiGHS (s) | times faster | answers |")
-    print("|---|---|--:|---|--:|--:|--:|---|")
+    print_header("spans", "core", "rows", "question", "netdesign (ms)", "HiGHS (ms)", "times faster", "answers")
     means = {
         kind: statistics.geometric_mean(ratio for case in cases for ratio in compare(kind, case))
         for kind, cases in SUITE.items()
     }
     print()
     for kind, mean in means.items():
-        print(f"- With {kind}: {mean:,.1f} times faster in geometric mean.")
+        print(f"- With {kind}: {figure(mean)} times faster in geometric mean.")
 
 
 if __name__ == "__main__":

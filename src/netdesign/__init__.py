@@ -2,6 +2,7 @@
 
 from netdesign.formats import read
 from netdesign.front.plots import plot_design, plot_frontier
+from netdesign.front.sweep import sweep
 from netdesign.model.design import BoughtLink, Design
 from netdesign.model.errors import (
     InfeasibleError,
@@ -16,8 +17,8 @@ from netdesign.model.network import Network
 from netdesign.runtime.run import Progress
 from netdesign.runtime.supervision import warm_up
 from netdesign.solving.questions import frontier, max_flow, min_cost
-from netdesign.structure.gadget import expand_upgrades
-from netdesign.structure.parse_tree import ParseTree, decompose
+from netdesign.structure.paper.gadget import expand_upgrades
+from netdesign.structure.paper.parse_tree import ParseTree, decompose
 
 __version__ = "0.1.0"
 
@@ -43,5 +44,6 @@ __all__ = [
     "plot_design",
     "plot_frontier",
     "read",
+    "sweep",
     "warm_up",
 ]

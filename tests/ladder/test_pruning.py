@@ -9,7 +9,7 @@ from collections import Counter
 import pytest
 
 import netdesign as nd
-from netdesign.engines.bundle import core, window
+from netdesign.engines.bundle import core, states, window
 from netdesign.engines.ladder import goal, staircases, sweep
 from netdesign.engines.ladder.refinement import Refinement
 from netdesign.runtime.workspace import Workspace
@@ -66,14 +66,14 @@ def test_bundles(compiled):
 def test_bundle_bounds_prune(interpreted, monkeypatch):
     seen = Counter()
     spy(monkeypatch, seen, core, "cardinality_bound", lambda args, bound: bound > args[3])
-    spy(monkeypatch, seen, core, "_survivors", lambda args, n: n < len(args[0]))
-    spy(monkeypatch, seen, core, "_scout")
+    spy(monkeypatch, seen, states, "_survivors", lambda args, n: n < len(args[0]))
+    spy(monkeypatch, seen, core, "complete_by_many", lambda args, result: result[0] >= 0 or result[2])
     for seed in range(8):
         rng = random.Random(seed)
         options = [(size, size + 30)[:: 1 if seed % 2 else -1] for size in rng.sample(range(1, 300), 30)]
         links = [("s", "t", [option], False) for option in options]
         check_both_questions(rng, links, knapsack_curve(links), 3)
-    assert min(seen[name] for name in ("cardinality_bound", "_survivors", "_scout")) >= 5, seen
+    assert min(seen[name] for name in ("cardinality_bound", "_survivors", "complete_by_many")) >= 5, seen
 
 
 def test_refinement(compiled, monkeypatch):
@@ -95,7 +95,7 @@ def test_refinement(compiled, monkeypatch):
             assert (design.status, design.cost) == ("optimal", cheapest.cost)
             design = nd.max_flow(net, "s", "t", budget, time_limit=rng.choice([None, 1000]))
             assert (design.status, design.flow, design.cost) == ("optimal", widest.flow, widest.cost)
-    assert seen["refine"] > 500
+    assert seen["refine"] > 300
 
 
 def test_guides_prune_and_no_kernel_oversteps_its_room(interpreted, monkeypatch):

@@ -52,12 +52,13 @@ def test_a_stopped_budget_keeps_its_design_and_bound(either_solver):
 
 
 @pytest.mark.parametrize("seconds", [0, 0.2])
-def test_there_is_a_design_at_any_time_limit(either_solver, seconds):
+@pytest.mark.parametrize("highs_only", [False, True])
+def test_there_is_a_design_at_any_time_limit(highs_only, seconds):
     demand = networks.most_flow(HARD_LINKS) * 3 // 4
-    answer = mip.min_cost(HARD, demand, None, Run(seconds))
+    answer = mip.min_cost(HARD, demand, None, Run(seconds), highs_only)
     assert answer.stopped
     assert networks.measured(HARD, answer)[0] >= demand
-    answer = mip.max_flow(HARD, 1500, None, Run(seconds))
+    answer = mip.max_flow(HARD, 1500, None, Run(seconds), highs_only)
     assert answer.stopped
     assert networks.measured(HARD, answer)[1] <= 1500
 

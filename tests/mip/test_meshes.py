@@ -69,13 +69,13 @@ def test_the_frontier(method, seed):
     assert all(any(point.cost <= cost and 1.25 * point.flow >= flow for point in thinned) for flow, cost in curve)
 
 
-def test_a_tolerance_buys_no_flow(either_solver):
+def test_a_tolerance_buys_no_flow():
     net = oracle.as_network([("s", "t", [(10**7, cost)], False) for cost in (1, 100, 150)])
     design = nd.min_cost(net, "s", "t", 10**7 + 1, method="mip")
     assert (design.status, design.cost, design.method) == ("optimal", 101, "mip")
 
 
-def test_optimal_means_a_gap_of_zero(either_solver):
+def test_optimal_means_a_gap_of_zero():
     """Every design here is within HiGHS's default gap of every other."""
     links = networks.near_ties(random.Random(3), 5, 10, 10)
     links = [

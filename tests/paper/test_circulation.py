@@ -8,9 +8,9 @@ from fractions import Fraction
 import pytest
 
 import netdesign as nd
-from netdesign.engines import circulation
-from netdesign.engines.circulation_blocks import Case, blocks_of
-from netdesign.engines.circulation_programme import Programme
+from netdesign.engines.paper import circulation
+from netdesign.engines.paper.cases import Case, blocks_of
+from netdesign.engines.paper.programme import Programme
 from netdesign.runtime.run import Halted, Run, Unwatched
 from tests import oracle, random_networks
 from tests.paper.checks import assert_exact, bundle, enumerated, outcome, unit_links

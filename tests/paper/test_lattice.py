@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 import netdesign as nd
-from netdesign.engines import lattice
+from netdesign.engines.paper import lattice
 from netdesign.runtime.run import Run
 from tests import oracle, random_networks
 from tests.paper.checks import assert_exact, bundle, enumerated, outcome

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from netdesign.engines import circulation
+from netdesign.engines.paper import circulation
 from netdesign.runtime.run import Run
 from tests import oracle
 from tests.paper.checks import budgets, bundle, enumerated, outcome

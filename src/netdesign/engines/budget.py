@@ -22,10 +22,10 @@ _FEW_STAGES = 50
 def max_flow(chain: Chain, budget: int, epsilon: Fraction | None = None) -> Answer:
     """The cheapest design of the most flow within a budget. The chain's `top` must be all that can be carried."""
     stages, spans, _ = chain.shape.layout
-    if chain.shape.meshes:
-        # One MIP beats a search that solves many, unless it would have to take over a ladder's work.
-        in_meshes = sum(len(chain.passes.span_range(range(stage, stage + 1))) for stage in chain.shape.meshes)
-        if len(spans) - in_meshes == len(stages) - len(chain.shape.meshes) <= _FEW_STAGES:
+    if len(chain.shape.meshes) == 1:
+        # The mesh engine's own search beats ours, unless it would have to take over a ladder's work.
+        (stage,) = chain.shape.meshes
+        if len(spans) - len(chain.passes.span_range(range(stage, stage + 1))) == len(stages) - 1 <= _FEW_STAGES:
             return mesh.max_flow(chain.passes, chain.top, budget, epsilon)
     search = _Search(chain, budget, epsilon)
     try:

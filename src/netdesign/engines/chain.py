@@ -43,9 +43,14 @@ class Chain:
 
     @property
     def stairs(self) -> Shelf:
-        if self._stairs is None:
-            spans = range(len(self.shape.layout.spans))
-            self._stairs = self.passes.staircases("first", spans, self._goal._replace(demand=self.top))
+        run, spans, detail = self.passes.run, range(len(self.shape.layout.spans)), self._goal.detail
+        while self._stairs is None:
+            before = run.blurs
+            stairs = self.passes.staircases("first", spans, Goal(self.top, self._goal.ceiling, detail, detail))
+            # A few long staircases in a large network cost less than the refinement that blurring them would start.
+            blurs, detail = run.blurs - before, 4 * detail
+            if not 0 < blurs * detail**2 <= defaults.PAIRS_PER_NODE * len(stairs.at):
+                self._stairs = stairs
         return self._stairs
 
     def attempt(self, demand: int, stages: range | None = None) -> None:

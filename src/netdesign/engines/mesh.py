@@ -18,7 +18,7 @@ from netdesign.engines.steps import END, VALUE
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Answer, Instance
 from netdesign.model.numbers import CEILING
-from netdesign.runtime.run import BLURS, Halted
+from netdesign.runtime.run import Halted
 from netdesign.structure.layout import BOTH_WAYS, FIRST, FROM, KIND, LINK, MESH, STOP, TO, UP
 from netdesign.structure.routing import measure
 
@@ -32,9 +32,9 @@ class Reduced:
     def __init__(self, passes: Passes, stages: range, goal: Goal, may_blur: bool) -> None:
         self._passes, self.goal = passes, goal
         spans, roles = passes.span_range(stages), passes.layout.spans[:, KIND]
-        blurs = passes.run.meter[BLURS]
+        blurs = passes.run.blurs
         self._stairs = passes.staircases("mesh", spans, goal, everything=True)
-        self.is_blurred = bool(passes.run.meter[BLURS] != blurs)
+        self.is_blurred = passes.run.blurs != blurs
         self._whole: list[int] = []
         self._own: list[int] = []
         self._rows: list[tuple[int, int, int, Table]] = []
@@ -77,11 +77,10 @@ class Reduced:
         self._own += links.tolist()
 
     def _blurs(self, spans: range) -> bool:
-        meter = self._passes.run.meter
-        blurs = meter[BLURS]
+        blurs = self._passes.run.blurs
         if self.is_blurred:
             self._passes.staircases("mesh piece", spans, self.goal, everything=True)
-        return bool(meter[BLURS] != blurs)
+        return self._passes.run.blurs != blurs
 
     def expand(self, answer: Answer) -> Answer:
         """An answer for the reduced instance, as one for the whole. Blurred steps may cost more than they claimed."""

@@ -5,7 +5,7 @@ from decimal import Decimal, InvalidOperation
 
 from netdesign.formats.limits import check_links
 from netdesign.model.errors import InputError, first_few, quoted, warn
-from netdesign.model.graph import Attributes, Edge, Graph
+from netdesign.model.intake.graph import Attributes, Edge, Graph
 
 
 class Collector:

@@ -20,7 +20,7 @@ from netdesign.formats.sheet import (
 )
 from netdesign.formats.source import Source
 from netdesign.model.errors import InputError
-from netdesign.model.notation import Point
+from netdesign.model.intake.notation import Point
 
 # Semicolons are what spreadsheets write where the decimal mark is a comma. Tabs come from everywhere.
 _DELIMITERS: dict[str, Point] = {",": "usual", ";": "doubtful", "\t": "likely", "|": "likely", " ": "usual"}

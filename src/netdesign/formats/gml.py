@@ -9,9 +9,9 @@ from netdesign.formats.collector import Collector, numeral
 from netdesign.formats.limits import check_depth
 from netdesign.formats.sheet import tidy
 from netdesign.formats.source import Source
-from netdesign.model.cells import truth
 from netdesign.model.errors import InputError, quoted, warn
-from netdesign.model.graph import Edge, Graph
+from netdesign.model.intake.cells import truth
+from netdesign.model.intake.graph import Edge, Graph
 
 # A key with its value, a closing bracket, a comment, or else whatever is in the way.
 _ITEM = re.compile(

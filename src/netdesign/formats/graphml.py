@@ -6,9 +6,9 @@ from netdesign.formats.collector import Collector, numeral
 from netdesign.formats.markup import Element, elements
 from netdesign.formats.sheet import tidy
 from netdesign.formats.source import Source
-from netdesign.model.cells import truth
 from netdesign.model.errors import InputError, quoted
-from netdesign.model.graph import Edge, Graph
+from netdesign.model.intake.cells import truth
+from netdesign.model.intake.graph import Edge, Graph
 
 
 class _Key(NamedTuple):

@@ -10,10 +10,10 @@ from netdesign.formats.collector import Collector, numeral
 from netdesign.formats.limits import MOST_DEPTH, check_depth
 from netdesign.formats.sheet import tidy
 from netdesign.formats.source import Source
-from netdesign.model.cells import truth
 from netdesign.model.errors import InputError, first_few, quoted
-from netdesign.model.graph import Edge, Graph
-from netdesign.model.headers import find_ends
+from netdesign.model.intake.cells import truth
+from netdesign.model.intake.graph import Edge, Graph
+from netdesign.model.intake.headers import find_ends
 
 _NOT_STRUCTURE = bytes(code for code in range(256) if code not in b'[]{}"\n')
 _STEP = np.array([(code in b"[{") - (code in b"]}") for code in range(256)], np.int8)

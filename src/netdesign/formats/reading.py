@@ -3,11 +3,11 @@
 from netdesign.formats.detection import detect
 from netdesign.formats.source import File, Source
 from netdesign.model.errors import InputError, warn
-from netdesign.model.graph import Graph, links_of_graph
+from netdesign.model.intake.graph import Graph, links_of_graph
+from netdesign.model.intake.settings import Settings, check_choice, option
 from netdesign.model.links import Links
 from netdesign.model.network import Network, network_of
 from netdesign.model.numbers import Number
-from netdesign.model.settings import Settings, check_choice, option
 
 FORMATS = ("csv", "tsv", "xlsx", "graphml", "gml", "json", "sndlib")
 

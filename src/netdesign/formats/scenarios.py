@@ -7,13 +7,13 @@ from netdesign.formats.delimited import open_delimited
 from netdesign.formats.detection import is_workbook
 from netdesign.formats.sheet import PERFECT, Batch, Heading, Sheet, header_text, overflow, tidy
 from netdesign.formats.source import File, Source
-from netdesign.model.cells import as_text, has_no_value, is_blank, listed
 from netdesign.model.errors import InputError
-from netdesign.model.frames import columns_of
-from netdesign.model.headers import existing, find_column, loose
-from netdesign.model.notation import Notation
+from netdesign.model.intake.cells import as_text, has_no_value, is_blank, listed
+from netdesign.model.intake.frames import columns_of
+from netdesign.model.intake.headers import existing, find_column, loose
+from netdesign.model.intake.notation import Notation
+from netdesign.model.intake.settings import check_choice
 from netdesign.model.numbers import Exact
-from netdesign.model.settings import check_choice
 
 _SOURCE = ("source", "from", "origin")
 _SINK = ("sink", "to", "target", "destination")

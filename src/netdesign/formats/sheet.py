@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from netdesign.formats.limits import MOST_COLUMNS
-from netdesign.model.cells import as_text
 from netdesign.model.errors import InputError, first_few, warn
-from netdesign.model.headers import loose
-from netdesign.model.notation import Point, is_number
+from netdesign.model.intake.cells import as_text
+from netdesign.model.intake.headers import loose
+from netdesign.model.intake.notation import Point, is_number
 
 HEADER_WITHIN = 200
 """Rows at the top of a table among which the header is sought."""

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from netdesign.formats.limits import check_links
 from netdesign.model.builder import Builder
-from netdesign.model.distance import distances
 from netdesign.model.errors import InputError, first_few, quoted, warn
+from netdesign.model.intake.distance import distances
+from netdesign.model.intake.notation import argument, is_number
+from netdesign.model.intake.settings import Settings, option
 from netdesign.model.links import ANY_NUMBER, Links
-from netdesign.model.notation import argument, is_number
 from netdesign.model.numbers import Exact
-from netdesign.model.settings import Settings, option
 
 
 class Span(NamedTuple):

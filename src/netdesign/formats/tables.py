@@ -7,10 +7,10 @@ from typing import Any
 from netdesign.formats.limits import check_links
 from netdesign.formats.sheet import PERFECT, Heading, Sheet, header_text, overflow, tidy
 from netdesign.model.errors import InputError
-from netdesign.model.headers import end_names, loose
+from netdesign.model.intake.headers import end_names, loose
+from netdesign.model.intake.settings import Settings
+from netdesign.model.intake.table import Grid, links_of_grid
 from netdesign.model.links import Links
-from netdesign.model.settings import Settings
-from netdesign.model.table import Grid, links_of_grid
 
 
 def _score(cells: Sequence[str]) -> int:

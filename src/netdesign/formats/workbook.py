@@ -20,9 +20,9 @@ from netdesign.formats.sheet import (
     warn_of_data_above,
 )
 from netdesign.formats.source import Source
-from netdesign.model.cells import as_text
 from netdesign.model.errors import InputError, first_few, quoted
-from netdesign.model.settings import option
+from netdesign.model.intake.cells import as_text
+from netdesign.model.intake.settings import option
 
 _FILLED_CELL = re.compile(rb'r="([A-Za-z]{1,7})([0-9]{1,12})"[^<>]*(?<!/)>')
 

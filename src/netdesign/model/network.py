@@ -5,11 +5,11 @@ from typing import Self
 
 from netdesign.model.builder import Builder
 from netdesign.model.errors import InputError, quoted
-from netdesign.model.graph import graph_of_networkx, links_of_graph
+from netdesign.model.intake.graph import graph_of_networkx, links_of_graph
+from netdesign.model.intake.settings import Settings, check_choice
+from netdesign.model.intake.table import links_of_frame
 from netdesign.model.links import Links, copies
 from netdesign.model.numbers import Exact, Number, exact
-from netdesign.model.settings import Settings, check_choice
-from netdesign.model.table import links_of_frame
 
 
 class Network:

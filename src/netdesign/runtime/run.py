@@ -114,6 +114,11 @@ class Run:
             raise Outgrown
 
     @property
+    def blurs(self) -> int:
+        """How many step functions have been replaced by bounds so far, on all threads."""
+        return sum(meter.item(BLURS) for meter in (self.meter, *self._meters[1:]))
+
+    @property
     def seconds_left(self) -> float:
         return max(0.0, self.deadline - time.perf_counter())
 

@@ -20,6 +20,7 @@ T = TypeVar("T")
 
 _QUICK_WORK = 30_000_000
 _QUICK_SIZE = 100_000
+_MOST_THREADS = 8
 _TICK = 0.1
 _WIND_DOWN = 1.2
 """Seconds that an interrupted search gets to hand over its best design."""
@@ -51,7 +52,7 @@ def warm_up(progress: Callable[[Progress], object] | None = None) -> None:
     if not is_compiled():
         if progress and not compilation.is_cached():
             progress(Progress("compiling", 0.0))
-        compilation.use_compiled(in_parallel=_cores() > 1)
+        compilation.use_compiled(in_parallel=usable_cores() > 1)
 
 
 def supervise(work: Callable[[Run], T], size: int, limits: Limits) -> tuple[T, float]:
@@ -60,7 +61,8 @@ def supervise(work: Callable[[Run], T], size: int, limits: Limits) -> tuple[T, f
     On Ctrl-C, the `KeyboardInterrupt` has as its `best` attribute whatever the work returned as it stopped, or None.
     """
     global _interpreted_seconds
-    threads, watched, spent, outgrown = limits.threads or _cores(), size > _QUICK_SIZE, 0.0, False
+    threads = limits.threads or min(usable_cores(), _MOST_THREADS)
+    watched, spent, outgrown = size > _QUICK_SIZE, 0.0, False
     while True:
         allowance = None if watched else _QUICK_WORK
         if not is_compiled():
@@ -126,5 +128,5 @@ def _watch(work: Callable[[Run], T], run: Run, progress: Callable[[Progress], ob
     return results[0]
 
 
-def _cores() -> int:
-    return min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.engines import budget as budget_search
-from netdesign.engines import chain
+from netdesign.engines import chain, mip
 from netdesign.engines.steps import Shelf
 from netdesign.model.errors import InputError, NotSeriesParallelError, first_few, quoted
 from netdesign.model.instance import Answer, Instance
@@ -86,11 +86,9 @@ def ask(
         stages = chain.Chain(instance, shape, run, shape.full.flow, min(2 * amount, CEILING), stairs)
         return budget_search.max_flow(stages, amount, method.epsilon)
     if method.name == "mip":
-        from netdesign.engines import mip
-
-        return (mip.min_cost if is_demand else mip.max_flow)(instance, amount, method.epsilon, run)
+        return (mip.min_cost if is_demand else mip.max_flow)(instance, amount, method.epsilon, run, highs_only=True)
     if method.name == "circulation":
-        from netdesign.engines import circulation
+        from netdesign.engines.paper import circulation
 
         if is_demand:
             return circulation.min_cost(instance, amount, run)
@@ -99,7 +97,7 @@ def ask(
 
 
 def _ask_lattice(posed: Posed, instance: Instance, question: Question, method: Method, run: Run) -> Answer:
-    from netdesign.engines import lattice
+    from netdesign.engines.paper import lattice
 
     basis = None
     if method.basis is not None and instance.capacity is posed.instance.capacity:

@@ -14,7 +14,7 @@ from netdesign.model.links import Links
 from netdesign.model.lookup import Terminal, find_terminals
 from netdesign.model.network import Network, links_of
 from netdesign.model.numbers import Exact, exact, plain
-from netdesign.runtime.run import Run
+from netdesign.runtime.run import Halted, Run
 from netdesign.runtime.supervision import Limits, supervise
 from netdesign.solving.certificate import ensure
 from netdesign.solving.methods import Method, Question, ask, refuse_unsuitable
@@ -111,8 +111,10 @@ class Solver:
 
     def _shared_stairs(self, problem: Problem, method: Method, run: Run) -> Shelf | None:
         if self._share and self._stairs is None and problem is self._problem and method.name in ("auto", "ladder"):
-            with run.overtime():
+            try:
                 self._stairs = Chain(problem.instance, problem.shape, run, problem.shape.full.flow).stairs
+            except Halted:
+                run.halted()
         return self._stairs
 
     def _design(self, work: "partial[Outcome]", limits: Limits, demand: Exact | None = None) -> Design:

@@ -1,6 +1,7 @@
 """One point of a bundle's staircase: the cheapest way to carry a flow, or the most flow for a cost."""
 
-from netdesign.engines.bundle.core import CHOSEN, expand
+from netdesign.engines.bundle.base import CHOSEN
+from netdesign.engines.bundle.core import expand
 from netdesign.engines.bundle.relaxation import Relaxation, relax
 from netdesign.engines.steps import END, NEVER, VALUE, Shelf
 from netdesign.model.arrays import Ints, Table

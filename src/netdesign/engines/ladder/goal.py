@@ -12,6 +12,9 @@ FIRST_DETAIL = 512
 FIRST_BREADTH = 4096
 """The first pass's `detail` and `breadth`. Most networks stay under both, and need no other pass."""
 
+PAIRS_PER_NODE = 2_000
+"""What refinement costs for each tree node, in pairs of steps added."""
+
 ROUND_FROM_DETAIL = 2048
 ROUND_AFTER = 8
 """With `epsilon`, refinement gives way to cost rounding past this detail or this many rounds, to stay polynomial."""

@@ -15,7 +15,6 @@ from netdesign.engines.ladder.passes import NO_ROWS, UNGUIDED, Passes
 from netdesign.engines.steps import Shelf
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING
-from netdesign.runtime.run import BLURS
 from netdesign.structure.analysis import Shape
 from netdesign.structure.layout import BUNDLE, FIRST, KIND, LINK, SINGLE
 
@@ -53,9 +52,9 @@ class Refinement:
             self._guide = passes.guide(self._stage, self._stairs, self._aim(ceiling), UNGUIDED)
         if self._has_bundle and self._blurred and not self._is_bundle:
             self._try(self._aim(ceiling)._replace(cautious=True))
-        blurs = passes.run.meter[BLURS]
+        blurs = passes.run.blurs
         stairs = self._try(self._aim(ceiling))
-        self._blurred = passes.run.meter[BLURS] > blurs
+        self._blurred = passes.run.blurs > blurs
         if self.gap > 0 and self._result[LOWER] <= ceiling and not self._is_bundle:
             self._guide = passes.guide(self._stage, stairs, self._aim(ceiling), self._guide)
             self.detail *= 2 if 3 * self.gap > gap else 1

@@ -16,23 +16,23 @@ _UNWATCHED_LINKS = 500
 _BYTES_PER_OPTION = 2000
 
 
-def min_cost(instance: Instance, demand: int, epsilon: Fraction | None, run: Run) -> Answer:
+def min_cost(instance: Instance, demand: int, epsilon: Fraction | None, run: Run, highs_only: bool = False) -> Answer:
     """The cheapest design for a demand that the network can carry."""
     mesh = _mesh(instance, run).within(demand, CEILING)
     goal = Cheapest(mesh, demand, mesh.everything(), epsilon or Fraction(0), run)
-    stopped, doubt = _pursue(goal)
+    stopped, doubt = _pursue(goal, highs_only)
     return Answer(mesh.choice(goal.levels, instance), goal.bound, _ENGINES, stopped, doubt)
 
 
-def max_flow(instance: Instance, budget: int, epsilon: Fraction | None, run: Run) -> Answer:
+def max_flow(instance: Instance, budget: int, epsilon: Fraction | None, run: Run, highs_only: bool = False) -> Answer:
     """The most flow within a budget. Without `epsilon`, it is the cheapest design with that flow."""
     mesh = _mesh(instance, run).within(instance.unlimited, budget)
     widest = Widest(mesh, budget, instance.unlimited, epsilon or Fraction(0), run)
-    stopped, doubt = _pursue(widest)
+    stopped, doubt = _pursue(widest, highs_only)
     levels = widest.levels
     if widest.flow and not (epsilon or stopped or doubt):
         cheapest = Cheapest(mesh, widest.flow, levels, Fraction(0), run)
-        stopped, doubt = _pursue(cheapest)
+        stopped, doubt = _pursue(cheapest, highs_only)
         levels = cheapest.levels
     return Answer(mesh.choice(levels, instance), widest.bound, _ENGINES, stopped, doubt)
 
@@ -46,11 +46,12 @@ def _mesh(instance: Instance, run: Run) -> Mesh:
     return Mesh.of(instance)
 
 
-def _pursue(goal: Goal) -> tuple[bool, str | None]:
+def _pursue(goal: Goal, highs_only: bool) -> tuple[bool, str | None]:
     """Work on the goal. Returns whether time ran out, and any other reason for a missing proof."""
     try:
         goal.begin()
-        approach(goal)
+        if not highs_only:
+            approach(goal)
         refine(goal)
     except Halted:
         goal.run.halted()

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.formats.scenarios import Scenario
-from netdesign.front.output import Path, check_destination, spreadsheet_text, whole_file
+from netdesign.front.output import Path, blaming, check_destination, spreadsheet_text, whole_file
 from netdesign.front.sweep.job import Job, Result
 from netdesign.front.sweep.journal import Journal, identity_of
 from netdesign.front.sweep.locking import lock
 from netdesign.front.sweep.table import Table
 from netdesign.model.errors import InputError, quoted
-from netdesign.model.settings import check_choice, option
+from netdesign.model.intake.settings import check_choice, option
 
 _OTHER_FORMATS = (".json", ".ods", ".parquet", ".tsv", ".xls", ".xlsx")
 _START_AGAIN = f"start again with {option('overwrite')}"
@@ -73,7 +73,7 @@ class ResultsFile:
 
     def add(self, row: int, scenario: Scenario, result: Result) -> None:
         """The journal comes first, so that the file never has a row that the journal lacks."""
-        with _writing(self._destination):
+        with blaming(self._destination.name):
             self.journal.add(row, result)
             self._stream.write(self._line(self._table.text(scenario, result)))
             self._stream.flush()
@@ -82,12 +82,12 @@ class ResultsFile:
     def filling(self) -> Iterator[None]:
         """Rows are appended as they finish. If the block ends without an error, they are put in order."""
         self._rewrite()
-        with _writing(self._destination):
+        with blaming(self._destination.name):
             self._stream = open(self._destination.path, "ab")  # noqa: SIM115
         try:
             yield
         finally:
-            with _writing(self._destination):
+            with blaming(self._destination.name):
                 self._stream.close()
         self._rewrite()
 
@@ -123,17 +123,17 @@ class ResultsFile:
 def open_results(destination: Destination, job: Job, table: Table) -> Iterator[ResultsFile]:
     """Begin the results or take them up, and keep other sweeps away from them."""
     identity = identity_of(job, table.header, table)
-    with _writing(destination):
+    with blaming(destination.name):
         file = open(destination.journal_path, "a+b")  # noqa: SIM115
     try:
-        with _writing(destination):
+        with blaming(destination.name):
             if not lock(file):
                 raise InputError(f"another sweep is writing {destination.name}")
             results = ResultsFile(destination, table, Journal(file, len(table)))
             _take_up(results, destination, identity)
         yield results
     finally:
-        with _writing(destination):
+        with blaming(destination.name):
             file.close()
 
 
@@ -154,11 +154,3 @@ def _take_up(results: ResultsFile, destination: Destination, identity: dict[str,
 
 def _hashes(lines: Iterable[bytes]) -> np.ndarray:
     return np.fromiter((hash(line.rstrip(b"\r\n")) for line in lines), np.int64)
-
-
-@contextmanager
-def _writing(destination: Destination) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{destination.name}: cannot be written: {error.strerror or error}") from None

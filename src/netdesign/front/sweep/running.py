@@ -1,6 +1,5 @@
 """One sweep from start to end: scenarios to tasks, tasks to a crew, and results to where they are kept."""
 
-import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack
@@ -20,6 +19,7 @@ from netdesign.model.links import Links
 from netdesign.model.lookup import Terminal, find_terminals
 from netdesign.model.numbers import exact
 from netdesign.runtime.run import Progress
+from netdesign.runtime.supervision import usable_cores
 from netdesign.solving.questions import choose_limits
 
 _MOST_WORKERS = 1024
@@ -59,16 +59,12 @@ def _choose_crew(job: Job, workers: object, client: object, rows: int) -> Abstra
         if workers is not None:
             raise InputError("give either a number of local workers or a cluster, not both")
         return cluster_crew(job, client)
-    count = _cores() if workers is None else exact(workers, "the number of workers")
+    count = usable_cores() if workers is None else exact(workers, "the number of workers")
     if not (isinstance(count, int) and 1 <= count <= _MOST_WORKERS):
         raise InputError(
             f"the number of workers is {quoted(workers)}, but it must be a whole number from 1 to {_MOST_WORKERS}"
         )
     return local_crew(job, max(1, min(count, rows)))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _answer_all(

@@ -14,8 +14,8 @@ from netdesign.formats.scenarios import Scenario, Scenarios, read_scenarios, sce
 from netdesign.formats.sheet import header_text
 from netdesign.front.output import spreadsheet_text
 from netdesign.front.sweep.job import Result
-from netdesign.model.cells import as_text, has_no_value
-from netdesign.model.headers import find_column
+from netdesign.model.intake.cells import as_text, has_no_value
+from netdesign.model.intake.headers import find_column
 from netdesign.model.numbers import plain
 
 _COPY_IN_MEMORY = 1 << 20

@@ -8,10 +8,10 @@ import numpy as np
 
 from netdesign.model.arrays import Ints
 from netdesign.model.errors import InputError, quoted
-from netdesign.model.fields import Fields, fields_of
+from netdesign.model.intake.fields import Fields, fields_of
+from netdesign.model.intake.rows import Rows
+from netdesign.model.intake.settings import Settings
 from netdesign.model.links import Links
-from netdesign.model.rows import Rows
-from netdesign.model.settings import Settings
 
 
 def assemble(rows: Rows, settings: Settings) -> Links:

@@ -8,16 +8,16 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from netdesign.model.arrays import Ints
-from netdesign.model.cells import Cells, has_no_value, listed, truth
-from netdesign.model.columns import amounts_of, packed
-from netdesign.model.distance import distances
 from netdesign.model.errors import InputError, first_few, quoted, warn
-from netdesign.model.headers import existing, find_column, loose
+from netdesign.model.intake.cells import Cells, has_no_value, listed, truth
+from netdesign.model.intake.columns import amounts_of, packed
+from netdesign.model.intake.distance import distances
+from netdesign.model.intake.headers import existing, find_column, loose
+from netdesign.model.intake.notation import Notation, argument, is_number
+from netdesign.model.intake.rows import Rows
+from netdesign.model.intake.settings import Settings, option
 from netdesign.model.links import copies
-from netdesign.model.notation import Notation, argument, is_number
 from netdesign.model.numbers import Amounts, Exact, plain
-from netdesign.model.rows import Rows
-from netdesign.model.settings import Settings, option
 
 Role = Literal["capacity", "cost"]
 

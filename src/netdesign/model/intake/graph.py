@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.model.assembly import assemble
-from netdesign.model.cells import as_text, is_blank
 from netdesign.model.errors import InputError, quoted
-from netdesign.model.headers import find_column
+from netdesign.model.intake.assembly import assemble
+from netdesign.model.intake.cells import as_text, is_blank
+from netdesign.model.intake.headers import find_column
+from netdesign.model.intake.rows import Rows
+from netdesign.model.intake.settings import Settings
 from netdesign.model.links import Links
-from netdesign.model.rows import Rows
-from netdesign.model.settings import Settings
 
 Attributes = Mapping[Any, Any]
 

@@ -12,9 +12,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from netdesign.engines.circulation_programme import Programme
-from netdesign.engines.circulation_search import Search
-from netdesign.engines.circulation_tables import require_room
+from netdesign.engines.paper.programme import Programme
+from netdesign.engines.paper.search import Search
+from netdesign.engines.paper.tables import require_room
 from netdesign.model.arrays import Ints
 from netdesign.model.errors import InputError
 from netdesign.model.instance import Answer, Instance

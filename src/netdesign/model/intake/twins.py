@@ -3,8 +3,8 @@
 import unicodedata
 from collections.abc import Collection, Hashable
 
-from netdesign.model.cells import as_text
 from netdesign.model.errors import quoted, warn
+from netdesign.model.intake.cells import as_text
 
 
 def warn_of_twins(names: Collection[Hashable], kind: str) -> None:

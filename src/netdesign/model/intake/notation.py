@@ -7,8 +7,8 @@ from functools import cache
 from typing import Literal
 
 from netdesign.model.errors import InputError, quoted, warn
+from netdesign.model.intake.settings import option
 from netdesign.model.numbers import Exact, exact
-from netdesign.model.settings import option
 
 Point = Literal["usual", "likely", "doubtful"]
 """How far the point in 1.250 can be trusted to be a decimal point when no other number settles it."""

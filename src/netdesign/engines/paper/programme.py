@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from netdesign.engines.circulation_blocks import Block, Case, Step, blocks_of
-from netdesign.engines.circulation_tables import IMPOSSIBLE, Residues
+from netdesign.engines.paper.cases import Block, Case, Step, blocks_of
+from netdesign.engines.paper.tables import IMPOSSIBLE, Residues
 from netdesign.model.arrays import Ints
 from netdesign.model.instance import NOTHING, Answer, Instance
 from netdesign.runtime.run import Run

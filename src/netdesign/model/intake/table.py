@@ -8,16 +8,16 @@ from itertools import chain, count
 import numpy as np
 
 from netdesign.model.arrays import Ints
-from netdesign.model.assembly import assemble
-from netdesign.model.cells import Cells, as_text, is_blank, listed
 from netdesign.model.errors import InputError, quoted
-from netdesign.model.frames import columns_of
-from netdesign.model.headers import find_column, find_ends
+from netdesign.model.intake.assembly import assemble
+from netdesign.model.intake.cells import Cells, as_text, is_blank, listed
+from netdesign.model.intake.frames import columns_of
+from netdesign.model.intake.headers import find_column, find_ends
+from netdesign.model.intake.notation import Point
+from netdesign.model.intake.rows import Rows
+from netdesign.model.intake.settings import Settings
+from netdesign.model.intake.twins import warn_of_twins
 from netdesign.model.links import Links
-from netdesign.model.notation import Point
-from netdesign.model.rows import Rows
-from netdesign.model.settings import Settings
-from netdesign.model.twins import warn_of_twins
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from netdesign.model.arrays import Ints
-from netdesign.model.cells import Cells
-from netdesign.model.headers import find_column
-from netdesign.model.notation import Point
+from netdesign.model.intake.cells import Cells
+from netdesign.model.intake.headers import find_column
+from netdesign.model.intake.notation import Point
 
 
 @dataclass(frozen=True)

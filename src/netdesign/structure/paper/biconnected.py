@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import Any
 
-from netdesign.structure.composition import Edge
+from netdesign.structure.paper.composition import Edge
 
 
 def all_blocks(edges: Sequence[Edge]) -> list[list[Edge]]:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.model.cells import Cells
 from netdesign.model.errors import InputError, quoted
+from netdesign.model.intake.cells import Cells
 
 
 def columns_of(table: Any) -> tuple[list[object], list[Cells]]:

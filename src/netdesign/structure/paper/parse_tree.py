@@ -7,8 +7,8 @@ from netdesign.model.errors import InputError, NotSeriesParallelError, first_few
 from netdesign.model.links import Links
 from netdesign.model.lookup import find_node
 from netdesign.model.network import Network, links_of
-from netdesign.structure.biconnected import all_blocks
-from netdesign.structure.composition import Edge, Piece, compose
+from netdesign.structure.paper.biconnected import all_blocks
+from netdesign.structure.paper.composition import Edge, Piece, compose
 
 Kind = Literal["link", "series", "parallel", "blocks"]
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from netdesign.model.instance import Instance
 from netdesign.runtime.run import Run
-from netdesign.structure.biconnected import blocks_between
-from netdesign.structure.composition import Piece, compose
+from netdesign.structure.paper.biconnected import blocks_between
+from netdesign.structure.paper.composition import Piece, compose
 
 
 class Case(Enum):

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from netdesign.engines.circulation_programme import Bought, Programme
+from netdesign.engines.paper.programme import Bought, Programme
 from netdesign.model.instance import Answer
 from netdesign.runtime.run import Halted
 

@@ -1,0 +1,112 @@
+"""A million links, threads, start-up and compiling: `python -m benchmarks.scale` prints Markdown tables."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import netdesign as nd
+from benchmarks import common, families, peers
+from benchmarks.common import figure
+
+LARGE = ("corridor", 1_000_000), ("braid", 1_000), ("braid", 1_000_000), ("modules", 1)
+COMMAND = sys.executable, "-m", "netdesign"
+
+# A child's peak memory starts at its parent's, so a small process stands in between.
+MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+with open(sys.argv[1], "w") as out:
+    subprocess.run(sys.argv[2:], stdout=out, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def whole_command(path, *question):
+    """Seconds, peak megabytes and the answer."""
+    out = path.with_suffix(".json")
+    command = *COMMAND, "solve", path, "--source", "s", "--sink", "t", "--json", *map(str, question)
+    seconds, peak = subprocess.check_output([sys.executable, "-c", MEASURE, out, *command]).split()
+    answer = json.loads(out.read_text())
+    if answer["status"] != "optimal":
+        raise SystemExit(f"{path.name}: {answer['status']}")
+    return float(seconds), int(peak) // (2**20 if sys.platform == "darwin" else 2**10), answer
+
+
+def both_questions(path):
+    """The demand is 60% of what could be carried, and the budget 80% of that demand's cost."""
+    overview = subprocess.check_output([*COMMAND, "inspect", path, "--source", "s", "--sink", "t", "--json"])
+    demand = json.loads(overview)["max_flow"] * 3 // 5
+    cheapest = whole_command(path, "--demand", demand)
+    return demand, {"demand": cheapest, "budget": whole_command(path, "--budget", cheapest[2]["cost"] * 4 // 5)}
+
+
+def million_rows(folder):
+    common.print_header(
+        "family",
+        "scale",
+        "question",
+        "command (s)",
+        "÷ `peers.read`",
+        "÷ 100,000 rows",
+        "peak (MB)",
+        "solve, one thread (s)",
+        "÷ two threads",
+    )
+    for family, scale in LARGE:
+        common.save(families.make(family, 100_000, scale, 0), tenth := folder / "tenth.csv")
+        common.save(families.make(family, 1_000_000, scale, 0), whole := folder / "whole.csv")
+        reading = common.timed(lambda: len(peers.read(whole)), fewest=3)[0]
+        (demand, runs), smaller, network = both_questions(whole), both_questions(tenth)[1], nd.read(whole)
+        asked = {"demand": (nd.min_cost, demand), "budget": (nd.max_flow, runs["demand"][2]["cost"] * 4 // 5)}
+        for question, (seconds, peak, _) in runs.items():
+            ask, value = asked[question]
+            repeats = 3 if question == "demand" else 1
+            (one, alone), (two, shared) = (
+                common.timed(partial(ask, network, "s", "t", value, threads=threads), fewest=repeats)
+                for threads in (1, 2)
+            )
+            if alone.to_records() != shared.to_records():
+                raise SystemExit(f"{family}: two threads gave another design")
+            ratios = figure(seconds / reading), figure(seconds / smaller[question][0])
+            common.print_row(
+                family, f"{scale:,}", question, figure(seconds), *ratios, f"{peak:,}", figure(one), figure(one / two)
+            )
+
+
+def first_runs(folder):
+    environment = {
+        **os.environ,
+        "NUMBA_CACHE_DIR": str(folder / "cache"),
+        "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),
+    }
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
+    run = partial(subprocess.run, env=environment, capture_output=True, text=True, check=True)
+    common.save(families.make("nested", 50, 1000, 0), small := folder / "small.csv")
+    common.save(families.make("braid", 10_000, 1000, 0), large := folder / "large.csv")
+    solve = *COMMAND, "solve", "--source", "s", "--sink", "t", "--demand", "900"
+    numpy, ours = (
+        common.timed(partial(run, words), fewest=15)[0]
+        for words in ([sys.executable, "-c", "import numpy"], [*solve, small])
+    )
+    print(f"- 50 links, empty cache: {figure(ours)} s, which is {figure(ours / numpy)} times `import numpy`.")
+    for which in ("first", "second"):
+        start = time.perf_counter()
+        said = run([*solve, large]).stderr.count("Compiling")
+        print(f"- The {which} large solve: {figure(time.perf_counter() - start)} s, with {said} notice of compiling.")
+
+
+def main():
+    nd.warm_up()
+    with tempfile.TemporaryDirectory() as folder:
+        million_rows(Path(folder))
+        print()
+        first_runs(Path(folder))
+
+
+if __name__ == "__main__":
+    main()

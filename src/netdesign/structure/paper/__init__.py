@@ -1,0 +1,1 @@
+"""The parse tree and the upgrade gadget of Bansal, Mao and Misra."""
