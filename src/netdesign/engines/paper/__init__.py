@@ -1,1 +1,1 @@
-"""The programmes of Bansal, Mao and Misra. They share no recurrence with the ladder engine, so each checks the other."""
+"""The paper's programmes. They share no recurrence with the ladder engine, and so can check it."""

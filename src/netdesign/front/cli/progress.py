@@ -27,7 +27,7 @@ class ProgressDisplay:
     def __call__(self, progress: Progress) -> None:
         self._latest = progress
         if progress.phase == "compiling":
-            tell("Compiling the solver for this machine. This happens once, and takes about a minute.")
+            tell("Compiling the solver for this machine. This happens once, and takes about half a minute.")
 
     def __enter__(self) -> Self:
         if is_terminal(sys.stderr):
