@@ -97,3 +97,13 @@ def test_hard_bundles(row, compiled):
     timed = nd.max_flow(net, "s", "t", int(row["value"]), time_limit=0.3)
     assert timed.flow <= optimum <= timed.bound
     assert timed.status == "time_limit" or timed.flow == optimum
+
+
+def test_an_enormous_epsilon_does_not_overflow_the_unit_of_cost(compiled):
+    instance = oracle.as_instance([("s", "t", [(3, 5)], False), ("s", "t", [(4, 6)], False)], "s", "t")
+    shape = analyse(instance)
+    chain = Chain(instance, shape, Run(), 4)
+    chain.attempt(4)
+    refinement = Refinement(chain.passes, 0, chain.stairs, Goal(4, 11, 8, 8), chain.results, chain.choice)
+    refinement.round_costs(Fraction(10**30), shape)
+    assert chain.results.tolist() == [[6, 6, 4]]

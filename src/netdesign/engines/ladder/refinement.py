@@ -66,10 +66,11 @@ class Refinement:
         over the number of links, and from then on a round either proves the guarantee or halves the best cost.
         """
         self._parts = min(4 * self._parts, math.ceil(2 * (1 + epsilon) * len(self._links)))
-        unit = max(1, int(epsilon * int(self._result[COST]) / self._parts))
+        best = int(self._result[COST])
+        unit = max(1, min(int(epsilon * best / self._parts), best))
         instance = self._passes.instance
         rounded = Passes(instance._replace(cost=instance.cost // unit), shape, self._passes.run)
-        goal = Goal(self._goal.demand, int(self._result[COST]) // unit, EXACT, EXACT)
+        goal = Goal(self._goal.demand, best // unit, EXACT, EXACT)
         stairs = rounded.staircases("rounded", self._spans, goal)
         walls = find_walls(rounded.layout, self._stage, stairs, goal.demand) if len(self._spans) > 1 else NO_ROWS
         results, choice = self._blank()
