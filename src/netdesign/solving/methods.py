@@ -1,6 +1,7 @@
 """Picks the engine for a method, and words its refusals in the user's terms."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,12 +11,13 @@ from netdesign.engines import budget as budget_search
 from netdesign.engines import chain, mip
 from netdesign.engines.steps import Shelf
 from netdesign.model.errors import InputError, NotSeriesParallelError, first_few, quoted
-from netdesign.model.instance import Answer, Instance
+from netdesign.model.instance import NOTHING, Answer, Instance
 from netdesign.model.numbers import CEILING, Exact, exact
 from netdesign.runtime.run import Run
 from netdesign.solving.posing import Posed
 from netdesign.structure.analysis import Shape
 from netdesign.structure.layout import FIRST, KIND, LINK
+from netdesign.structure.routing import measure
 
 METHODS = ("auto", "ladder", "circulation", "lattice", "mip")
 
@@ -78,6 +80,28 @@ def ask(
     stairs: Shelf | None = None,
 ) -> Answer:
     """Put a question to the method's engine. `instance` is the posed one, or a rounding of it."""
+    answer = _ask_engine(posed, instance, shape, question, method, run, stairs)
+    if method.epsilon and not question.is_demand and answer.bound >= instance.unlimited and not answer.stopped:
+        return _decide_unbounded(instance, shape, question.amount, answer, run)
+    return answer
+
+
+def _decide_unbounded(instance: Instance, shape: Shape, budget: int, answer: Answer, run: Run) -> Answer:
+    """Engines take `unlimited` for a number, but no finite flow is within epsilon of an unbounded one."""
+    paths = instance._replace(capacity=(instance.capacity == instance.unlimited).astype(np.int64), unlimited=1)
+    shape = shape._replace(full=measure(paths, shape.layout, shape.meshes, shape.largest))
+    if shape.full.flow:
+        path = chain.min_cost(chain.Chain(paths, shape, run, 1), 1)
+        if instance.cost[path.choice[path.choice != NOTHING]].sum() <= budget:
+            return replace(answer, choice=path.choice)
+        if path.bound <= budget:
+            return replace(answer, stopped=path.stopped, doubt=answer.doubt or path.doubt)
+    return replace(answer, bound=instance.unlimited - 1)
+
+
+def _ask_engine(
+    posed: Posed, instance: Instance, shape: Shape, question: Question, method: Method, run: Run, stairs: Shelf | None
+) -> Answer:
     is_demand, amount = question
     if method.name in ("auto", "ladder"):
         if is_demand:
