@@ -56,3 +56,31 @@ def test_designs_hold_exactly_and_bounds_are_true(kind, compiled):
         if kind == "floats":
             assert [(p.flow, p.cost) for p in nd.frontier(net, source, sink)] == [tuple(map(float, p)) for p in curve]
     assert kind != "floats" or optimal == asked
+
+
+def test_a_rounded_budget_is_optimal_only_at_the_least_cost():
+    for small in [(1, 2), (2, 1)]:
+        links = [("s", "a", [(1, 10**40)], False), *(("a", "t", [(1, cost)], False) for cost in small)]
+        design = nd.max_flow(oracle.as_network(links), "s", "t", math.inf)
+        assert design.flow == 1
+        assert design.status == "approximate"
+
+
+def test_rounded_capacities_do_not_hide_the_cheapest_of_the_widest():
+    sizes = [10**30 + 7**power for power in range(20, 28)]
+    links = [("s", "a", [(size, 1)], False) for size in sizes]
+    links += [("a", "t", [(sum(sizes), 1), (2 * sum(sizes) + 1, 5)], False)]
+    design = nd.max_flow(oracle.as_network(links), "s", "t", 100)
+    assert (design.status, design.flow, design.cost) == ("optimal", sum(sizes), 9)
+
+
+def test_rounding_up_does_not_make_a_finite_bound_infinite():
+    links = [("s", "t", [option], False) for option in [(10**30 + 1, 1), (10**30, 1), (math.inf, 9)]]
+    design = nd.max_flow(oracle.as_network(links), "s", "t", 2)
+    assert (design.status, design.flow, design.bound) == ("optimal", 2 * 10**30 + 1, 2 * 10**30 + 1)
+
+
+def test_a_frontier_that_rounding_may_have_thinned_is_not_optimal():
+    links = [("s", "t", [option], False) for option in [(10**30, 1), (5, 2), (7, 3)]]
+    curve = nd.frontier(oracle.as_network(links), "s", "t")
+    assert curve.status == "approximate" or [(p.flow, p.cost) for p in curve] == oracle.pareto(links, "s", "t")

@@ -82,13 +82,15 @@ class _Tracer:
         """For the methods and the numbers that the shared staircases cannot serve."""
         problem, flow, top = self.problem, self.points[0].flow, self.problem.shape.full.flow
         growth = 1 + (self._method.epsilon or 0)
+        # A step of one unit is lost in rounding. Between decimals, the points that this could skip are float noise.
+        has_noise = problem.instance.capacity.dtype.hasobject and isinstance(problem.posed.capacity_unit, Fraction)
         while flow < top and (flow * growth < top or top == problem.instance.unlimited):
             self._run.fraction = flow / top
             units = min(math.floor(flow * growth) + 1, top)
             outcome = self._solver.answer_demand(problem, units, self._method._replace(epsilon=None), self._run)
             if outcome.status == "time_limit":
                 raise Halted
-            if outcome.status == "approximate" and outcome.answer.doubt:
+            if outcome.status == "approximate" and (outcome.answer.doubt or not has_noise):
                 self.status = "approximate"
             self.engines.update(outcome.answer.engines)
             self.warning, flow = self.warning or outcome.warning, outcome.checked.flow

@@ -20,10 +20,7 @@ from netdesign.solving.certificate import ensure
 from netdesign.solving.methods import Method, Question, ask, refuse_unsuitable
 from netdesign.solving.posing import Enough, has_any_number, pose
 from netdesign.solving.problem import Checked, Problem
-from netdesign.solving.rounding import solve_rounded
-
-_FLOAT_NOISE = Fraction(1, 10**12)
-"""Decimals that had to be rounded are still called optimal if the bound is this close."""
+from netdesign.solving.rounding import is_float_noise, solve_rounded
 
 
 class Outcome(NamedTuple):
@@ -148,12 +145,12 @@ def _judge(problem: Problem, question: Question, method: Method, answer: Answer,
         low, high, unit = checked.flow, answer.bound, problem.posed.capacity_unit
     ensure(low <= high, "the design beats its own bound")
     warning = answer.doubt
-    is_proved = low == high or (rounded and isinstance(unit, Fraction) and high <= low * (1 + _FLOAT_NOISE))
+    is_proved = low == high or (rounded and is_float_noise(low, high, unit))
     if rounded:
         gap = "is unchanged" if low == high else f"is proved to a relative {float(Fraction(high - low, high)):.0e}"
         warning = (
             f"the numbers have too many digits for 64-bit integers and were rounded for the search; the optimum {gap}"
-        )
+        ) + (f"; {answer.doubt}" if answer.doubt else "")
     if answer.stopped and not (is_proved and question.is_demand):
         return Outcome(problem, checked, answer, "time_limit", warning)
     ensure(
