@@ -84,3 +84,10 @@ def test_a_frontier_that_rounding_may_have_thinned_is_not_optimal():
     links = [("s", "t", [option], False) for option in [(10**30, 1), (5, 2), (7, 3)]]
     curve = nd.frontier(oracle.as_network(links), "s", "t")
     assert curve.status == "approximate" or [(p.flow, p.cost) for p in curve] == oracle.pareto(links, "s", "t")
+
+
+def test_rounding_down_does_not_bring_a_dear_link_within_the_budget():
+    budget = 10**30 + 1
+    links = [("s", "t", [option], False) for option in [(5, budget), (9, 2 * budget + 1)]]
+    design = nd.max_flow(oracle.as_network(links), "s", "t", budget)
+    assert (design.flow, design.bound, design.cost) == (5, 5, budget)

@@ -85,13 +85,14 @@ class _Rounder:
         cost = np.minimum(self._cost, budget + 1)
         cost_unit = _unit_for(cost.sum())
         question = Question(False, budget // cost_unit)
+        hopeful = np.where(cost > budget, question.amount + 1, cost // cost_unit)  # What is too dear must stay so.
         bound, best = problem.shape.full.flow, problem.check(problem.free_choice())
         while True:
             unit = _unit_for(bound)
             self.rounded = unit > 1 or cost_unit > 1
             top = bound // unit + len(cost) + 1  # Rounding up adds less than this to any cut.
             capacity = np.where(self._capacity == unlimited, top, np.minimum(_up(self._capacity, unit), top))
-            answer = self._ask(capacity, cost // cost_unit, top, question)
+            answer = self._ask(capacity, hopeful, top, question)
             bound = min(bound, answer.bound * unit, unlimited if answer.bound >= top else unlimited - 1)
             if problem.check(answer.choice).cost > budget:
                 answer = self._ask(capacity, _up(cost, cost_unit), top, question)
