@@ -40,7 +40,10 @@ def _connect(client: Any) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a sweep on a cluster needs Dask: pip install 'netdesign[cluster]'") from None
+        raise InputError(
+            "a sweep on a cluster needs Dask, from the extra netdesign[cluster]; "
+            "install it with: pip install 'dask[distributed]'"
+        ) from None
     if isinstance(client, Client):
         if client.asynchronous or client.status != "running":
             raise InputError(f"the Dask client is {'asynchronous' if client.asynchronous else client.status}")
