@@ -150,5 +150,5 @@ def test_an_unreachable_scheduler_costs_no_earlier_results(lab, monkeypatch):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(nd.InputError, match=r"pip install 'netdesign\[cluster\]'"):
+    with pytest.raises(nd.InputError, match=r"netdesign\[cluster\].*pip install"):
         sweep(network(), demands(1), client="tcp://127.0.0.1:1")

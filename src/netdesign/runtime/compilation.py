@@ -17,7 +17,7 @@ _lock = threading.Lock()
 def use_compiled(wanted: bool = True, in_parallel: bool = False) -> None:
     """Switch every kernel to its compiled form, compiling whatever the cache lacks, or back again."""
     with _lock:
-        if wanted and in_parallel and not is_compiled() and not is_cached():
+        if wanted and in_parallel and not is_compiled() and not is_cached() and any(map(_can_write, _cache_folders())):
             with _collector_paused(), _second_process():
                 compile_share(0)
         with _collector_paused():
@@ -64,6 +64,11 @@ def _cache_folders() -> Iterator[Path]:
         for source in sources:
             # Numba names the folder after the source's, with a digest of its full path.
             yield root / f"{source.name}_{_path_digest(source)}"
+
+
+def _can_write(folder: Path) -> bool:
+    nearest = next((each for each in (folder, *folder.parents) if os.path.exists(each)), folder)
+    return os.path.isdir(nearest) and os.access(nearest, os.W_OK)
 
 
 def _path_digest(path: Path) -> str:
