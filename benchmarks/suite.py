@@ -86,7 +86,7 @@ def draw(results, path):
             ax.scatter(*times, marker=marker, color=f"C{colour}", alpha=0.8, label=f"{family}, {question}")
     for factor in (1, 100, 10_000):
         ax.axline((1e-3, factor * 1e-3), (1e-2, factor * 1e-2), color="0.7", linewidth=0.8, zorder=0)
-        ax.annotate(f" {factor:,}×", (min(2 / factor, 0.5), min(2, 0.5 * factor)), color="0.4", va="top")
+        ax.annotate(f"{factor:,}× ", (min(2 / factor, 0.5), min(2, 0.5 * factor)), color="0.4", ha="right")
     ax.set(xscale="log", yscale="log", xlim=(5e-5, 2), ylim=(2e-3, 40), title="Time to a proved optimum")
     ax.set(xlabel="netdesign (s)", ylabel=f"fastest of HiGHS, SCIP and CP-SAT (s, capped at {CAP:.0f})")
     picture.legend(loc="outside right upper", frameon=False)

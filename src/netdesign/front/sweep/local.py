@@ -26,11 +26,9 @@ _BROKEN_PIPE = (OSError, EOFError, pickle.UnpicklingError)
 @contextmanager
 def local_crew(job: Job, workers: int) -> Iterator[Crew]:
     """Workers start when they are first needed, and none outlives the context."""
-    limits = job.limits
+    limits = job.limits._replace(threads=1)
     if limits.memory_limit is None:
         limits = limits._replace(memory_limit=default_ceiling() // workers)
-    if workers > 1:
-        limits = limits._replace(threads=1)
     crew = _Processes(job._replace(limits=limits).packed(), workers)
     try:
         yield crew
