@@ -2,19 +2,14 @@
 
 import random
 
-from netdesign.model.instance import NOTHING
 from tests import oracle, random_networks
+from tests.mip.networks import measured
 
 
 def outcome(instance, answer):
     """The (flow, cost) of an engine's answer, by the oracle. A flow counts up to `unlimited`."""
-    arcs, cost = [], 0
-    for link, option in enumerate(answer.choice.tolist()):
-        if option != NOTHING:
-            assert instance.start[link] <= option < instance.start[link + 1]
-            arcs.append((int(instance.tail[link]), int(instance.head[link]), int(instance.capacity[option]), False))
-            cost += int(instance.cost[option])
-    return min(instance.unlimited, oracle.carried(arcs, instance.source, instance.sink)), cost
+    flow, cost = measured(instance, answer)
+    return min(instance.unlimited, flow), cost
 
 
 def enumerated(seed, size=8, **pricing):

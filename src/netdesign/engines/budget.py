@@ -3,8 +3,6 @@
 import math
 from fractions import Fraction
 
-import numpy as np
-
 from netdesign.engines import mesh
 from netdesign.engines.aiming import Aim
 from netdesign.engines.chain import Chain
@@ -12,7 +10,7 @@ from netdesign.engines.ladder.knapsack import most_within
 from netdesign.engines.scaling import nearly_carry
 from netdesign.engines.steps import NEVER
 from netdesign.model.arrays import Ints
-from netdesign.model.instance import NOTHING, Answer
+from netdesign.model.instance import Answer
 from netdesign.runtime.run import Halted
 from netdesign.structure.layout import BUNDLE, KIND
 
@@ -26,7 +24,7 @@ def max_flow(chain: Chain, budget: int, epsilon: Fraction | None = None) -> Answ
         # The mesh engine's own search beats ours, unless it would have to take over a ladder's work.
         (stage,) = chain.shape.meshes
         if len(spans) - len(chain.passes.span_range(range(stage, stage + 1))) == len(stages) - 1 <= _FEW_STAGES:
-            return mesh.max_flow(chain.passes, chain.top, budget, epsilon)
+            return mesh.max_flow(chain.passes, chain.shape.meshes, chain.top, budget, epsilon)
     search = _Search(chain, budget, epsilon)
     try:
         search.run()
@@ -41,7 +39,7 @@ class _Search:
 
     def __init__(self, chain: Chain, budget: int, epsilon: Fraction | None) -> None:
         self.chain, self.budget, self.epsilon = chain, budget, epsilon
-        self.choice = np.full(len(chain.choice), NOTHING, np.int64)
+        self.choice = chain.instance.empty_choice()
         self.flow, self.cost, self.bound = 0, 0, chain.top
         self._is_cheapest = True
         self._high = chain.top

@@ -11,11 +11,11 @@ from netdesign.engines.ladder.passes import Passes
 from netdesign.engines.ladder.refinement import Refinement
 from netdesign.engines.steps import NEVER, Shelf
 from netdesign.model.arrays import Ints
-from netdesign.model.instance import NOTHING, Answer, Instance
+from netdesign.model.instance import Answer, Instance
 from netdesign.model.numbers import CEILING
 from netdesign.runtime.run import Halted, Run
 from netdesign.structure.analysis import Shape
-from netdesign.structure.layout import FIRST, KIND, LINK, MESH
+from netdesign.structure.layout import KIND, MESH
 from netdesign.structure.routing import measure
 
 
@@ -32,7 +32,7 @@ class Chain:
         self.passes = Passes(instance, shape, run)
         self.instance, self.shape, self.top = instance, shape, top
         self.results = np.empty((len(shape.layout.stages), 3), np.int64)
-        self.choice = np.full(len(instance.tail), NOTHING, np.int64)
+        self.choice = instance.empty_choice()
         self.lower, self.cost, self.flow = 0, NEVER, 0
         self.engines = {"ladder"} if len(shape.meshes) < len(self.results) else set()
         self.doubt: str | None = None
@@ -63,9 +63,9 @@ class Chain:
         self.lower, self.cost, self.flow = totals
         for stage in self.shape.meshes:
             if stage in chosen:
-                links = self._links_of(stage)
+                links = self.passes.links_of(stage)
                 self.choice[links] = self.shape.largest[links]
-                self.results[stage] = 0, self._cost_of(links), self.shape.full.stages[stage]
+                self.results[stage] = 0, self.instance.cost_of(self.choice[links]), self.shape.full.stages[stage]
                 self._open_meshes.add(stage)
         if self.shape.meshes or stages is not None:
             self._add_up()
@@ -125,19 +125,10 @@ class Chain:
         self.engines.update(answer.engines)
         self.doubt = self.doubt or answer.doubt
         flow = measure(self.instance, self.shape.layout, [stage], self.choice).stages[stage]
-        cost = self._cost_of(self._links_of(stage))
+        cost = self.instance.cost_of(self.choice[self.passes.links_of(stage)])
         self.results[stage] = min(answer.bound, cost), cost, flow
         if answer.stopped:
             raise Halted
-
-    def _links_of(self, stage: int) -> Ints:
-        nodes = self.passes.node_range(self.passes.span_range(range(stage, stage + 1)))
-        tree = self.shape.layout.tree[nodes.start : nodes.stop]
-        return np.unique(tree[tree[:, KIND] == LINK, FIRST])
-
-    def _cost_of(self, links: Ints) -> int:
-        options = self.choice[links]
-        return int(self.instance.cost[options[options != NOTHING]].sum())
 
     def _add_up(self) -> None:
         prices = self.results[:, :FLOW]

@@ -19,7 +19,7 @@ from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Answer, Instance
 from netdesign.model.numbers import CEILING
 from netdesign.runtime.run import Halted
-from netdesign.structure.layout import BOTH_WAYS, FIRST, FROM, KIND, LINK, MESH, STOP, TO, UP
+from netdesign.structure.layout import BOTH_WAYS, FIRST, FROM, KIND, STOP, TO, UP
 from netdesign.structure.routing import measure
 
 DETAILS = (1024, 8192, 32768)
@@ -61,8 +61,7 @@ class Reduced:
     def _add(self, spans: range, may_blur: bool) -> None:
         """Add one piece: a span, or the two that are its two directions."""
         layout, stairs = self._passes.layout, self._stairs
-        tree = layout.tree[layout.spans[spans.start, FIRST] : layout.spans[spans.start, STOP]]
-        links = tree[tree[:, KIND] == LINK, FIRST]
+        links = layout.links(layout.spans[spans.start, FIRST], layout.spans[spans.start, STOP])
         if len(links) > 1 and (may_blur or not self._blurs(spans)):
             tables = [stairs.steps[slice(*stairs.at[root])] for root in layout.spans[spans, FIRST]]
             # The engine adds up one step of each link at most, so only the dearest must fit.
@@ -85,7 +84,7 @@ class Reduced:
     def expand(self, answer: Answer) -> Answer:
         """An answer for the reduced instance, as one for the whole. Blurred steps may cost more than they claimed."""
         passes, small, picked = self._passes, self.instance, answer.choice
-        choice = _nothing(passes)
+        choice = passes.instance.empty_choice()
         for position, link in enumerate(self._own, len(self._whole)):
             if picked[position] != NOTHING:
                 choice[link] = picked[position] + passes.instance.start[link] - small.start[position]
@@ -106,14 +105,11 @@ class Reduced:
 def min_cost(passes: Passes, stage: int, demand: int, epsilon: Fraction | None, choice: Ints) -> Answer:
     """Solve one stage for a demand, writing its part of `choice`."""
     stages = range(stage, stage + 1)
-    nodes = passes.node_range(passes.span_range(stages))
-    tree = passes.layout.tree[nodes.start : nodes.stop]
-    links = tree[tree[:, KIND] == LINK, FIRST]
     best, least, bound, stopped, doubt = None, CEILING, 0, False, None
     try:
         for reduced in _attempts(passes, stages, demand, CEILING):
             answer = reduced.expand(mip.min_cost(reduced.instance, demand, _share(epsilon, reduced), passes.run))
-            if (cost := _cost(passes, answer)) <= least:
+            if (cost := passes.instance.cost_of(answer.choice)) <= least:
                 best, least = answer, cost
             bound, stopped, doubt = max(bound, answer.bound), answer.stopped, answer.doubt
             if stopped or least <= (1 + (epsilon or 0)) * bound:
@@ -124,22 +120,22 @@ def min_cost(passes: Passes, stage: int, demand: int, epsilon: Fraction | None, 
         passes.run.halted()
         stopped = True
     assert best is not None
+    links = passes.links_of(stage)
     choice[links] = best.choice[links]
     return Answer(choice, bound, best.engines, stopped, doubt)
 
 
-def max_flow(passes: Passes, most: int, budget: int, epsilon: Fraction | None) -> Answer:
+def max_flow(passes: Passes, meshes: list[int], most: int, budget: int, epsilon: Fraction | None) -> Answer:
     """Solve all the stages together for a budget. They carry `most` at best."""
-    layout = passes.layout
-    meshes = np.flatnonzero(layout.stages[:, KIND] == MESH).tolist()
-    best, widest, bound, stopped, doubt = Answer(_nothing(passes), most, ("mip",)), 0, most, False, None
+    instance, layout = passes.instance, passes.layout
+    best, widest, bound, stopped, doubt = Answer(instance.empty_choice(), most, ("mip",)), 0, most, False, None
     try:
         for reduced in _attempts(passes, range(len(layout.stages)), most, budget):
             for allowed, answer in _within_budget(passes, reduced, budget, epsilon):
                 if allowed == budget:
                     bound, doubt = min(bound, answer.bound), answer.doubt
-                if _cost(passes, answer) <= budget:
-                    flow = measure(passes.instance, layout, meshes, answer.choice).flow
+                if instance.cost_of(answer.choice) <= budget:
+                    flow = measure(instance, layout, meshes, answer.choice).flow
                     if flow >= widest:
                         best, widest = answer, flow
                 stopped = answer.stopped
@@ -169,7 +165,7 @@ def _within_budget(
     while allowed >= 0:
         answer = reduced.expand(mip.max_flow(reduced.instance, allowed, _share(epsilon, reduced), passes.run))
         yield allowed, answer
-        excess = _cost(passes, answer) - budget
+        excess = passes.instance.cost_of(answer.choice) - budget
         if excess <= 0 or answer.stopped:
             return
         allowed = budget - 2 * (budget - allowed + excess)
@@ -180,11 +176,3 @@ def _share(epsilon: Fraction | None, reduced: Reduced) -> Fraction | None:
     if not reduced.is_blurred:
         return epsilon
     return epsilon / 2 if epsilon else Fraction(1, reduced.goal.detail)
-
-
-def _nothing(passes: Passes) -> Ints:
-    return np.full(len(passes.instance.tail), NOTHING, np.int64)
-
-
-def _cost(passes: Passes, answer: Answer) -> int:
-    return int(passes.instance.cost[answer.choice[answer.choice != NOTHING]].sum())

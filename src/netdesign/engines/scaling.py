@@ -34,8 +34,7 @@ def nearly_carry(chain: Chain, demand: int, slack: Fraction, budget: int | None 
         if demand == instance.unlimited:
             need, capacity = 1, (instance.capacity == demand).astype(np.int64)
         rounded = instance._replace(capacity=capacity, unlimited=need)
-        full = measure(rounded, shape.layout, [], shape.largest)
-        coarse = Chain(rounded, shape._replace(full=full), run, need)
+        coarse = Chain(rounded, shape.measured_for(rounded), run, need)
         coarse.attempt(need)
         coarse.settle(budget=budget)
         if budget is not None and coarse.lower > budget:

@@ -26,9 +26,9 @@ def spreadsheet_text(value: T) -> T | str:
 def check_destination(path: Path, *inputs: Path) -> None:
     """Raise `InputError` now if `whole_file` could not write here later, or would replace one of the `inputs`."""
     with blaming(path):
-        target = _resolved(path)
+        target = resolved(path)
         if os.path.exists(target):
-            for each in map(_resolved, inputs):
+            for each in map(resolved, inputs):
                 if os.path.exists(each) and os.path.samefile(each, target):
                     raise OSError("it is an input of this command")
             if os.path.isdir(target):
@@ -52,7 +52,7 @@ def whole_file(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
     kind = "b" if binary else "t"
     text: dict[str, Any] = {} if binary else {"encoding": "utf-8", "errors": "backslashreplace", "newline": ""}
     with blaming(path):
-        target = _resolved(path)
+        target = resolved(path)
         if _is_stream(target):
             with open(target, "w" + kind, **text) as stream:
                 yield stream
@@ -81,7 +81,7 @@ def blaming(path: str | Path) -> Iterator[None]:
         raise InputError(f"{os.fspath(path)}: cannot be written: {error.strerror or error}") from None
 
 
-def _resolved(path: Path) -> str:
+def resolved(path: Path) -> str:
     """Follows symbolic links, so that the file is replaced and not the link."""
     return os.path.realpath(os.path.expanduser(path))
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from netdesign.model.arrays import Ints
 
 NOTHING = -1
@@ -28,6 +30,13 @@ class Instance(NamedTuple):
     capacity: Ints
     cost: Ints
     unlimited: int
+
+    def empty_choice(self) -> Ints:
+        return np.full(len(self.tail), NOTHING, np.int64)
+
+    def cost_of(self, choice: Ints) -> int:
+        """The cost of a choice, or of some of its links."""
+        return int(self.cost[choice[choice != NOTHING]].sum())
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,13 @@ def exact(value: object, what: str, *, infinite: bool = False) -> Exact:
     return number
 
 
+def count_up_to(most: int, value: object, what: str) -> int:
+    count = exact(value, what)
+    if not (isinstance(count, int) and 1 <= count <= most):
+        raise InputError(f"{what} is {quoted(value)}, but it must be a whole number from 1 to {most}")
+    return count
+
+
 def _shown(number: object) -> str:
     """A number in a message: bare, whatever its type, and cut short if it is long."""
     return quoted(number if isinstance(number, int | Fraction) else str(number)).strip("'")

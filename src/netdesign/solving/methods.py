@@ -11,13 +11,11 @@ from netdesign.engines import budget as budget_search
 from netdesign.engines import chain, mip
 from netdesign.engines.steps import Shelf
 from netdesign.model.errors import InputError, NotSeriesParallelError, first_few, quoted
-from netdesign.model.instance import NOTHING, Answer, Instance
+from netdesign.model.instance import Answer, Instance
 from netdesign.model.numbers import CEILING, Exact, exact
 from netdesign.runtime.run import Run
 from netdesign.solving.posing import Posed
 from netdesign.structure.analysis import Shape
-from netdesign.structure.layout import FIRST, KIND, LINK
-from netdesign.structure.routing import measure
 
 METHODS = ("auto", "ladder", "circulation", "lattice", "mip")
 
@@ -61,8 +59,7 @@ def refuse_unsuitable(method: Method, posed: Posed, shape: Shape) -> None:
             nodes,
         )
     if method.name != "ladder":
-        tree = shape.layout.tree
-        on_the_way = np.unique(tree[tree[:, KIND] == LINK, FIRST])
+        on_the_way = np.unique(shape.layout.links())
         if one_way := on_the_way[posed.instance.directed[on_the_way] == 1].tolist():
             raise InputError(
                 f"the {method.name} method is for two-way links only, but link {posed.link_name(one_way[0])!r} is "
@@ -89,10 +86,10 @@ def ask(
 def _decide_unbounded(instance: Instance, shape: Shape, budget: int, answer: Answer, run: Run) -> Answer:
     """Engines take `unlimited` for a number, but no finite flow is within epsilon of an unbounded one."""
     paths = instance._replace(capacity=(instance.capacity == instance.unlimited).astype(np.int64), unlimited=1)
-    shape = shape._replace(full=measure(paths, shape.layout, shape.meshes, shape.largest))
+    shape = shape.measured_for(paths)
     if shape.full.flow:
         path = chain.min_cost(chain.Chain(paths, shape, run, 1), 1)
-        if instance.cost[path.choice[path.choice != NOTHING]].sum() <= budget:
+        if instance.cost_of(path.choice) <= budget:
             return replace(answer, choice=path.choice)
         if path.bound <= budget:
             return replace(answer, stopped=path.stopped, doubt=answer.doubt or path.doubt)

@@ -39,7 +39,7 @@ class Problem:
             instance._replace(unlimited=1) if instance.capacity is not posed.instance.capacity else instance
         )
         if not posed.fits:
-            self.shape = self.shape._replace(full=self.load(self.shape.largest))
+            self.shape = self.shape.measured_for(self._routed)
 
     def load(self, choice: Ints) -> Load:
         return measure(self._routed, self.shape.layout, self.shape.meshes, choice)
@@ -66,7 +66,7 @@ class Problem:
         free = np.flatnonzero(instance.cost == 0)
         free = free[np.argsort(instance.capacity[free], kind="stable")[::-1]]
         links, first = np.unique(np.searchsorted(instance.start, free, "right") - 1, return_index=True)
-        choice = np.full(len(instance.tail), NOTHING, np.int64)
+        choice = instance.empty_choice()
         choice[links] = free[first]
         return choice
 

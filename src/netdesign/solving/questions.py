@@ -8,7 +8,7 @@ from netdesign.model.errors import InputError, quoted
 from netdesign.model.frontier import Frontier
 from netdesign.model.lookup import Terminal
 from netdesign.model.network import Network
-from netdesign.model.numbers import Number, exact
+from netdesign.model.numbers import Number, count_up_to, exact
 from netdesign.runtime.run import Progress
 from netdesign.runtime.supervision import Limits
 from netdesign.solving.curve import trace
@@ -134,9 +134,7 @@ def choose_limits(
     """Validate the arguments that keep a solve under control."""
     seconds = None if time_limit is None else float(exact(time_limit, "the time limit", infinite=True))
     megabytes = None if memory_limit is None else exact(memory_limit, "the memory limit")
-    count = None if threads is None else exact(threads, "the number of threads")
-    if count is not None and not (isinstance(count, int) and 1 <= count <= 1024):
-        raise InputError(f"the number of threads is {quoted(threads)}, but it must be a whole number from 1 to 1024")
+    count = None if threads is None else count_up_to(1024, threads, "the number of threads")
     if progress is not None and not callable(progress):
         raise InputError(f"progress is {quoted(progress)}, but it must be a function")
     return Limits(seconds, None if megabytes is None else int(megabytes * 2**20), count, progress)

@@ -17,7 +17,6 @@ from netdesign.model.numbers import CEILING
 from netdesign.runtime.run import Halted, Run
 from netdesign.solving.methods import Method, Question, ask
 from netdesign.solving.problem import Problem
-from netdesign.structure.routing import measure
 
 _ROOM = CEILING // 4
 _FLOAT_NOISE = Fraction(1, 10**12)
@@ -106,7 +105,7 @@ class _Rounder:
         problem, shape = self._problem, self._problem.shape
         columns: dict[str, Ints] = {"capacity": capacity.astype(np.int64), "cost": cost.astype(np.int64)}
         instance = problem.instance._replace(**columns, unlimited=unlimited)  # type: ignore[arg-type]
-        shape = shape._replace(full=measure(instance, shape.layout, shape.meshes, shape.largest))
+        shape = shape.measured_for(instance)
         if question.is_demand and shape.full.flow < question.amount:
             return Answer(shape.largest, 0, self._engines)
         try:

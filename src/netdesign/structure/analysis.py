@@ -25,6 +25,10 @@ class Shape(NamedTuple):
     """Each link's option of most capacity, or `NOTHING` if it can carry nothing."""
     full: Load
 
+    def measured_for(self, instance: Instance) -> "Shape":
+        """The same shape for the same links with other capacities."""
+        return self._replace(full=measure(instance, self.layout, self.meshes, self.largest))
+
     def mesh_nodes(self, stage: int) -> list[int]:
         """The nodes that reduction leaves in a stage."""
         stages, spans, _ = self.layout

@@ -6,7 +6,7 @@ when no series or parallel reduction applies. A span is a *tree* of compositions
 
 from typing import NamedTuple
 
-from netdesign.model.arrays import Table
+from netdesign.model.arrays import Ints, Table
 
 KIND, FIRST, STOP = range(3)
 """Columns of `Layout.tree`, whose children are `FIRST:STOP`, and of `Layout.stages`, whose spans are."""
@@ -37,3 +37,8 @@ class Layout(NamedTuple):
     stages: Table
     spans: Table
     tree: Table
+
+    def links(self, first: int = 0, stop: int | None = None) -> Ints:
+        """The links at the leaves of the tree, or of a run of its nodes."""
+        nodes = self.tree[first:stop]
+        return nodes[nodes[:, KIND] == LINK, FIRST]

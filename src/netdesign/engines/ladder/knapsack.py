@@ -10,7 +10,6 @@ from netdesign.engines.ladder.descent import descend
 from netdesign.engines.ladder.passes import Passes
 from netdesign.engines.steps import NEVER, Shelf
 from netdesign.model.arrays import Ints, Table
-from netdesign.model.instance import NOTHING
 from netdesign.model.numbers import CEILING
 from netdesign.structure.layout import FIRST, STOP
 from netdesign.structure.routing import measure
@@ -28,7 +27,7 @@ def most_within(passes: Passes, stairs: Shelf, budget: int, to_the_end: bool) ->
     capacity, cost = map(int, complement(members, savings))
     if capacity >= min(instance.unlimited, CEILING):
         return
-    shares, choice = passes.need[first:stop], np.full(len(instance.tail), NOTHING, np.int64)
+    shares, choice = passes.need[first:stop], instance.empty_choice()
     saved = np.empty(stop - first, np.int64)
     least, lost, detail, spent, flow = 0, CEILING, defaults.FIRST_DETAIL, 0, 0
 

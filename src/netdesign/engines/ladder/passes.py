@@ -59,6 +59,10 @@ class Passes:
         table = self.layout.spans
         return range(table.item(spans.start, FIRST), table.item(spans.stop - 1, STOP))
 
+    def links_of(self, stage: int) -> Ints:
+        nodes = self.node_range(self.span_range(range(stage, stage + 1)))
+        return np.unique(self.layout.links(nodes.start, nodes.stop))
+
     def staircases(
         self, name: str, spans: range, goal: Goal, guide: Guide = UNGUIDED, everything: bool = False
     ) -> Shelf:

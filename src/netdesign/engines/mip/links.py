@@ -4,8 +4,6 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import numpy as np
-
 from netdesign.model.arrays import Ints
 from netdesign.model.instance import NOTHING, Instance
 
@@ -74,7 +72,7 @@ class Mesh(NamedTuple):
 
     def choice(self, levels: Levels, instance: Instance) -> Ints:
         """A design in the terms of the instance."""
-        choice = np.full(len(instance.tail), NOTHING, np.int64)
+        choice = instance.empty_choice()
         for link, level in zip(self.links, levels, strict=True):
             choice[link.place] = link.option[level]
         return choice

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.formats.scenarios import Scenario
-from netdesign.front.output import Path, blaming, check_destination, spreadsheet_text, whole_file
+from netdesign.front.output import Path, blaming, check_destination, resolved, spreadsheet_text, whole_file
 from netdesign.front.sweep.job import Job, Result
 from netdesign.front.sweep.journal import Journal, identity_of
 from netdesign.front.sweep.locking import lock
@@ -50,7 +50,7 @@ def choose_destination(output: Path | None, resume: bool, overwrite: bool, *inpu
         return None
     if not isinstance(output, str | os.PathLike) or not (name := os.fspath(output)) or "\0" in name:
         raise InputError(f"the output is {quoted(output)}, but it must be a path")
-    destination = Destination(name, os.path.realpath(os.path.expanduser(name)), resume, overwrite)
+    destination = Destination(name, resolved(name), resume, overwrite)
     if name == "-" or (os.path.exists(name) and not os.path.isfile(name)):
         raise InputError(f"{name}: a sweep's results go to a file, not to a folder or a stream")
     if name.lower().endswith(_OTHER_FORMATS):

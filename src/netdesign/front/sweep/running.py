@@ -14,10 +14,10 @@ from netdesign.front.sweep.journal import Journal
 from netdesign.front.sweep.local import local_crew
 from netdesign.front.sweep.results_file import Destination, open_results
 from netdesign.front.sweep.table import Table
-from netdesign.model.errors import InputError, quoted
+from netdesign.model.errors import InputError
 from netdesign.model.links import Links
 from netdesign.model.lookup import Terminal, find_terminals
-from netdesign.model.numbers import exact
+from netdesign.model.numbers import count_up_to
 from netdesign.runtime.run import Progress
 from netdesign.runtime.supervision import usable_cores
 from netdesign.solving.questions import choose_limits
@@ -59,11 +59,7 @@ def _choose_crew(job: Job, workers: object, client: object, rows: int) -> Abstra
         if workers is not None:
             raise InputError("give either a number of local workers or a cluster, not both")
         return cluster_crew(job, client)
-    count = usable_cores() if workers is None else exact(workers, "the number of workers")
-    if not (isinstance(count, int) and 1 <= count <= _MOST_WORKERS):
-        raise InputError(
-            f"the number of workers is {quoted(workers)}, but it must be a whole number from 1 to {_MOST_WORKERS}"
-        )
+    count = usable_cores() if workers is None else count_up_to(_MOST_WORKERS, workers, "the number of workers")
     return local_crew(job, max(1, min(count, rows)))
 
 
