@@ -11,6 +11,7 @@ from netdesign.engines.milp.coarse_model import coarse_model
 from netdesign.engines.milp.failure_cuts import cuts_around_nodes, repaired, violated_cuts
 from netdesign.engines.milp.formulation import Formulation, Levels
 from netdesign.engines.milp.lazy_constraints import LazyConstraints
+from netdesign.engines.milp.rounded_flows import add_rounded_flows
 from netdesign.engines.options import offer_trimmed
 from netdesign.engines.problem import Problem
 from netdesign.graph.flows import links_across
@@ -68,6 +69,7 @@ class _CuttingLoop:
         (demand, _, epsilon), needed, allowed = best.question, best.needed, best.allowed
         formulation, start = self._formulate()
         model, unit = coarse_model(formulation)
+        add_rounded_flows(model, formulation)
         self._lazy.add_to(model, formulation, allowed)
         solution = highs.solve(model, float(Fraction(epsilon) / (1 + epsilon)), start, self._run, self._report)
         is_new = solution.values is not None and self._learn(formulation, formulation.levels_of(solution.values))
