@@ -1,6 +1,7 @@
 import pytest
 
 from netdesign.engines.branch_and_bound.engine import BranchAndBound
+from netdesign.engines.demand_search import ByDemands
 from netdesign.engines.ladder.engine import Ladder
 from netdesign.engines.milp.engine import Milp
 from netdesign.engines.piecewise.engine import Piecewise
@@ -11,10 +12,10 @@ from netdesign.solving.selection import ENGINES
 def engine(request):
     """The branch and bound in both its forms, and then the MILP."""
     request.getfixturevalue("interpreted" if request.param == "interpreted" else "compiled")
-    return Milp() if request.param == "HiGHS" else BranchAndBound()
+    return Milp() if request.param == "HiGHS" else ByDemands(BranchAndBound())
 
 
-@pytest.fixture(params=[BranchAndBound(), Milp()], ids=["branch and bound", "HiGHS"])
+@pytest.fixture(params=[ByDemands(BranchAndBound()), Milp()], ids=["branch and bound", "HiGHS"])
 def compiled_engine(request, compiled):
     """For networks that would take minutes interpreted."""
     return request.param

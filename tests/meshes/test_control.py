@@ -11,6 +11,7 @@ import pytest
 
 from netdesign import LimitError
 from netdesign.engines.branch_and_bound.engine import BranchAndBound
+from netdesign.engines.demand_search import ByDemands
 from netdesign.engines.milp import highs
 from netdesign.engines.milp.engine import Milp
 from netdesign.engines.portfolio import InTurn
@@ -55,7 +56,7 @@ def test_a_stopped_budget_keeps_its_design_and_bound(compiled_engine):
 
 
 @pytest.mark.parametrize("seconds", [0, 0.2])
-@pytest.mark.parametrize("solver", [InTurn(BranchAndBound(), Milp()), Milp()], ids=["in turn", "HiGHS"])
+@pytest.mark.parametrize("solver", [InTurn(ByDemands(BranchAndBound()), Milp()), Milp()], ids=["in turn", "HiGHS"])
 def test_there_is_a_design_at_any_time_limit(compiled, solver, seconds):
     demand = networks.most_flow(HARD_LINKS) * 3 // 4
     answer = min_cost(solver, HARD, demand, None, Run(seconds))

@@ -7,6 +7,7 @@ from fractions import Fraction
 import pytest
 
 from netdesign.engines.branch_and_bound.engine import BranchAndBound
+from netdesign.engines.demand_search import ByDemands
 from netdesign.engines.milp.engine import Milp
 from netdesign.engines.portfolio import InTurn
 from netdesign.model.numbers import CEILING
@@ -68,7 +69,7 @@ def test_many_equal_designs_that_fall_one_short_go_at_once():
 
 
 def test_sums_beyond_int64():
-    engine = InTurn(BranchAndBound(), Milp())
+    engine = InTurn(ByDemands(BranchAndBound()), Milp())
     links = [(a, b, [(math.inf, 3 + i % 4), (5, 1)], False) for i, (a, b) in enumerate(networks.complete(4) * 4)]
     instance = oracle.as_instance(links, "s", "t")
     capacity = instance.capacity.copy()
@@ -101,9 +102,9 @@ def test_epsilon_keeps_its_promise(engine, seed, epsilon):
 @pytest.mark.parametrize(
     "search",
     [
-        BranchAndBound(trial_work=400, most_work=3000),
-        BranchAndBound(first_bytes=1, most_bytes=1500),
-        BranchAndBound(first_bytes=1, most_bytes=3000),
+        ByDemands(BranchAndBound(trial_work=400, most_work=3000)),
+        ByDemands(BranchAndBound(first_bytes=1, most_bytes=1500)),
+        ByDemands(BranchAndBound(first_bytes=1, most_bytes=3000)),
     ],
     ids=["little work", "no memory", "little memory"],
 )
@@ -122,4 +123,4 @@ def test_the_two_solvers_agree_beyond_enumeration(compiled, seed):
         cost = min_cost(engine, instance, demand).bound
         return cost, networks.measured(instance, max_flow(engine, instance, cost - 1))
 
-    assert answers(BranchAndBound()) == answers(Milp())
+    assert answers(ByDemands(BranchAndBound())) == answers(Milp())

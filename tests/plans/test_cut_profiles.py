@@ -14,6 +14,7 @@ import netdesign as nd
 from netdesign.engines.branch_and_bound.engine import BranchAndBound
 from netdesign.engines.cut_profiles import joiner, joining, joining_groups, passes, states
 from netdesign.engines.cut_profiles.engine import CutProfiles
+from netdesign.engines.demand_search import ByDemands
 from netdesign.engines.milp.engine import Milp
 from netdesign.runtime.run import Run
 from netdesign.solving.selection import ENGINES
@@ -60,7 +61,7 @@ def frontier_by_cuts(plan, failures):
 @pytest.mark.parametrize("first_states", [1, 32])
 @pytest.mark.parametrize("width", [2, 3, 4, 5])
 def test_all_three_questions_match_enumeration(width, first_states, failures, compiled, monkeypatch):
-    monkeypatch.setitem(ENGINES, "auto", (CutProfiles(first_states=first_states),))
+    monkeypatch.setitem(ENGINES, "auto", (ByDemands(CutProfiles(first_states=first_states)),))
     for seed in range(3):
         plan = clique_plan(seed, width)
         assert treewidth_min_fill_in(nx.Graph(link[:2] for link in plan.links))[0] == width
@@ -79,12 +80,12 @@ def test_all_three_questions_match_enumeration(width, first_states, failures, co
 @pytest.mark.parametrize("shape", ["rings", "mesh"])
 @pytest.mark.parametrize("check", [check_demands, check_budgets])
 def test_every_kind_of_link(check, shape, epsilon, compiled, monkeypatch):
-    monkeypatch.setitem(ENGINES, "auto", (CutProfiles(first_states=2),))
+    monkeypatch.setitem(ENGINES, "auto", (ByDemands(CutProfiles(first_states=2)),))
     check(shape, False, 40, epsilon)
 
 
 def test_each_rule_prunes_and_no_kernel_oversteps_its_scratch_space(interpreted, monkeypatch):
-    monkeypatch.setitem(ENGINES, "auto", (CutProfiles(first_states=4),))
+    monkeypatch.setitem(ENGINES, "auto", (ByDemands(CutProfiles(first_states=4)),))
     monkeypatch.setattr(states, "_INDEX_FROM", 3)
     monkeypatch.setattr(joiner, "_PAIRS_TRIED", 2)
     monkeypatch.setattr(joiner, "_PAIRS_OF_GROUPS", 2)
@@ -124,11 +125,11 @@ def wheel(size, seed):
     return oracle.Plan(links, {1: 999}, {node: rng.randint(1, 5) for node in range(size)})
 
 
-@pytest.mark.parametrize(("rival", "failures", "size"), [(BranchAndBound(), 0, 10), (Milp(), 1, 6)])
+@pytest.mark.parametrize(("rival", "failures", "size"), [(ByDemands(BranchAndBound()), 0, 10), (Milp(), 1, 6)])
 def test_it_agrees_with_other_engines_beyond_enumeration(rival, failures, size, compiled, monkeypatch):
     for seed in range(4):
         costs = []
-        for engine in CutProfiles(first_states=8), rival:
+        for engine in ByDemands(CutProfiles(first_states=8)), rival:
             monkeypatch.setitem(ENGINES, "auto", (engine,))
             costs.append(nd.min_cost(wheel(size, seed).network(), failures=failures).cost)
         assert costs[0] == costs[1]
@@ -140,7 +141,7 @@ def test_it_stays_under_the_memory_ceiling_and_has_a_design_when_it_gives_up(com
     net.add_node(0, supply=60)
     for node in range(2, 30):
         net.add_link(node, node + 7, options=[(4, 6), (9, 12)])
-    monkeypatch.setitem(ENGINES, "auto", (CutProfiles(),))
+    monkeypatch.setitem(ENGINES, "auto", (ByDemands(CutProfiles()),))
     reserve, largest = joiner.Joiner._reserve, []
 
     def watched(self, *args):

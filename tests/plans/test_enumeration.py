@@ -8,6 +8,7 @@ import pytest
 import netdesign as nd
 from netdesign.engines.branch_and_bound import setup
 from netdesign.engines.branch_and_bound.engine import BranchAndBound
+from netdesign.engines.demand_search import ByDemands
 from netdesign.engines.milp.engine import Milp
 from netdesign.engines.piecewise.engine import Piecewise
 from netdesign.solving.selection import ENGINES
@@ -61,7 +62,7 @@ def test_the_default_method(check, shape, has_rates, both_forms):
 
 @EVERY_KIND
 @pytest.mark.parametrize("check", [check_demands, check_budgets])
-@pytest.mark.parametrize("engine", [BranchAndBound(), Milp()], ids=["branch and bound", "HiGHS"])
+@pytest.mark.parametrize("engine", [ByDemands(BranchAndBound()), Milp()], ids=["branch and bound", "HiGHS"])
 def test_each_general_engine_alone(engine, check, shape, has_rates, compiled, monkeypatch):
     monkeypatch.setitem(ENGINES, "auto", (engine,))
     check(shape, has_rates, 8 if isinstance(engine, Milp) else 40)
@@ -69,7 +70,7 @@ def test_each_general_engine_alone(engine, check, shape, has_rates, compiled, mo
 
 @pytest.mark.parametrize("has_rates", [False, True])
 def test_the_branch_and_bound_when_parts_are_too_long_to_reduce(has_rates, compiled, monkeypatch):
-    monkeypatch.setitem(ENGINES, "auto", (BranchAndBound(),))
+    monkeypatch.setitem(ENGINES, "auto", (ByDemands(BranchAndBound()),))
     monkeypatch.setattr(setup, "_MOST_CELLS", 3)
     check_demands("rings", has_rates, 40)
 

@@ -9,6 +9,7 @@ import pytest
 
 import netdesign as nd
 from netdesign.engines.cut_profiles.engine import CutProfiles
+from netdesign.engines.demand_search import ByDemands
 from netdesign.engines.greedy_drop import GreedyDrop
 from netdesign.engines.milp.engine import Milp
 from netdesign.solving.selection import ENGINES
@@ -79,7 +80,7 @@ def test_the_default_method(both_forms):
     check(25 if both_forms == "compiled" else 6)
 
 
-@pytest.mark.parametrize("engine", [CutProfiles(first_states=1), Milp()], ids=["few states", "HiGHS"])
+@pytest.mark.parametrize("engine", [ByDemands(CutProfiles(first_states=1)), Milp()], ids=["few states", "HiGHS"])
 def test_each_engine_alone(engine, compiled, monkeypatch):
     monkeypatch.setitem(ENGINES, "auto", (engine,))
     check(25)

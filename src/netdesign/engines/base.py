@@ -5,6 +5,7 @@ limits or Ctrl-C: `Halted` passes through it, and whatever the incumbent holds t
 """
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from enum import Enum, auto
 from fractions import Fraction
 from typing import NamedTuple, Protocol
@@ -102,6 +103,18 @@ class Incumbent:
         self.note_engines(other)
         return other.choice is not None and self.offer(other.choice, other.cost, other.flow, other.link_flows)
 
+    def silent_copy(self) -> "Incumbent":
+        other = copy(self)
+        other.engines, other._report = set(self.engines), None
+        return other
+
+    def learn(self, other: "Incumbent") -> None:
+        """Take the design, the bound and the notes from another incumbent of the same demand."""
+        self.adopt(other)
+        if other.cost < self.cost:
+            self.choice, self.cost = None, other.cost
+        self.prove(other.bound)
+
     def note_engines(self, other: "Incumbent") -> None:
         """Take note of who worked on a subproblem, and of any doubt that they left."""
         self.engines |= other.engines
@@ -120,6 +133,8 @@ class Refusal(Enum):
     """Supplies or demands at the nodes."""
     NO_BALANCES = auto()
     """Neither flow costs nor demands that must all be met."""
+    BUDGET = auto()
+    """`ByDemands` makes up for this one."""
     SIZE = auto()
 
 

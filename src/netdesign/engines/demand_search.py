@@ -5,10 +5,14 @@ close to the best flow are hard, and these are left until the probes have closed
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
-from netdesign.engines.base import Incumbent, Question, Rounds, advance, passing_on, until_settled
+from netdesign.engines.base import Engine, Incumbent, Question, Refusal, Rounds, advance, passing_on, until_settled
+from netdesign.engines.options import offer_trimmed
 from netdesign.engines.problem import Problem
 from netdesign.engines.secant import Secant
+from netdesign.runtime.run import Run
 
 _CLOSE = 1 / 128
 """Probes stop this far below a demand that they could not decide, or a quarter of epsilon if that is less."""
@@ -16,15 +20,35 @@ _CLOSE = 1 / 128
 _PRICED_WITHIN = 32
 """A design's cost guides the search if its gap is at most one part in this many."""
 
-_BOUND_AFTER = 3
-"""Rounds of a hard decision, after which probes look for a bound, in case time runs out."""
+_FIRST_BOUND_AFTER = 30_000_000
+"""Work on a hard decision, after which probes look for a bound, in case time runs out. They do so again and again."""
+
+
+@dataclass(frozen=True)
+class ByDemands:
+    """Lets an engine for demands take budgets too."""
+
+    engine: Engine
+
+    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
+        return self.engine.refusal(problem, question._replace(demand=question.demand or problem.most_flow))
+
+    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
+        improve = partial(self.engine.improve, problem, run=run)
+        if incumbent.question.demand:
+            return improve(incumbent)
+        if not problem.instance.has_flow_costs:
+            offer_trimmed(problem.instance, incumbent, problem.free_choice())
+        return DemandSearch(problem, incumbent, improve, run).rounds()
 
 
 class DemandSearch:
     """Improves the incumbent of a budget. `improve` starts an engine on the incumbent of a decision."""
 
-    def __init__(self, problem: Problem, incumbent: Incumbent, improve: Callable[[Incumbent], Rounds]) -> None:
-        self._problem, self._incumbent, self._improve = problem, incumbent, improve
+    def __init__(
+        self, problem: Problem, incumbent: Incumbent, improve: Callable[[Incumbent], Rounds], run: Run
+    ) -> None:
+        self._problem, self._incumbent, self._improve, self._run = problem, incumbent, improve, run
         self._budget = incumbent.allowed
 
     def rounds(self) -> Rounds:
@@ -56,14 +80,15 @@ class DemandSearch:
         """
         best, high = self._incumbent, self._incumbent.bound
         step = successes = 0
-        has_bound = False
+        next_bound_after = _FIRST_BOUND_AFTER
         while best.needed <= (high := min(high, best.bound)):
             flow, trial = best.flow, self._trial(best.needed + min(step, (high - best.needed) // 2))
-            for number, _ in enumerate(self._rounds(trial), 1):
+            began = self._run.work
+            for _ in self._rounds(trial):
                 yield
-                if number == _BOUND_AFTER and not has_bound:
-                    has_bound = True
-                    self._probe_for_bound()
+                if self._run.work - began > next_bound_after:
+                    self._probe_for_bound(trial.needed, next_bound_after // 4)
+                    next_bound_after *= 4
                 if not best.flow < trial.needed <= best.bound:
                     break
             if best.flow >= trial.needed:
@@ -72,15 +97,17 @@ class DemandSearch:
             else:
                 high, step, successes = trial.needed - 1, step // 4, min(successes, 1)
 
-    def _probe_for_bound(self) -> None:
+    def _probe_for_bound(self, hard: int, work: int) -> None:
+        """Close in on a hard demand from above, for as long as so much work refutes each probe."""
         best = self._incumbent
-        distance = max(1, best.flow >> 8)
-        while best.needed + distance <= best.bound:
-            self._probe(best.needed + distance)
-            distance *= 4
+        while best.bound > hard + (hard >> 8) and best.flow < hard:
+            if not self._probe(hard + 1 + (best.bound - hard) // 3, work).is_settled:
+                return
 
-    def _probe(self, demand: int) -> Incumbent:
-        advance(self._rounds(trial := self._trial(demand)))
+    def _probe(self, demand: int, work: int = 0) -> Incumbent:
+        until, rounds = self._run.work + work, self._rounds(trial := self._trial(demand))
+        while advance(rounds) and self._run.work < until:
+            pass
         return trial
 
     def _trial(self, demand: int) -> Incumbent:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from netdesign.engines.base import Incumbent
+from netdesign.engines.problem import Problem
 from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, Ragged, as_staircase, sort
 from netdesign.graph.dinic import Flow
 from netdesign.graph.failures import flows_after_failure
@@ -82,6 +83,23 @@ def _fill_choice(instance: Instance, flows: Ints, out: Ints) -> int:
         out[link] = cheapest_option(instance, link, abs(flows[link]))
         total += cost_at(instance, out[link], abs(flows[link]))
     return total
+
+
+def offer_for_demand(problem: Problem, incumbent: Incumbent, choice: Ints, cost: int) -> None:
+    """Offer a design that carries the demand. A budget's search over demands jumps to all that it carries."""
+    if incumbent.question.budget is None or problem.instance.has_flow_costs:
+        incumbent.offer(choice, cost, incumbent.needed)
+    elif problem.instance.has_failures:
+        incumbent.offer(choice, cost, problem.carried(choice))
+    else:
+        most = link_flows(problem.instance, choice, problem.most_flow)
+        incumbent.offer(choice, cost, most.value, most.edges)
+
+
+def ensure_ceiling(problem: Problem, incumbent: Incumbent) -> None:
+    """With no budget and no design, there is nothing to prune by. A flow over all the links gives a first design."""
+    if incumbent.choice is None and incumbent.question.budget is None:
+        offer_trimmed(problem.instance, incumbent, problem.largest)
 
 
 def offer_trimmed(instance: Instance, incumbent: Incumbent, choice: Ints) -> Flow:

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from typing import NamedTuple
 
 from netdesign.engines.base import Engine, Incumbent, Question, Refusal, Rounds, advance
-from netdesign.engines.demand_search import DemandSearch
 from netdesign.engines.problem import Problem
 from netdesign.runtime.run import Run
 
@@ -26,49 +25,49 @@ class InTurn:
 
 
 @dataclass(frozen=True)
-class Race:
-    """Two engines take rounds by turns. Work is counted and not timed, so the design does not depend on the machine.
+class Chosen:
+    """The engine that `choose` names for the problem."""
 
-    `quick` has a head start, in which it settles most easy problems. Then the favourite gets most of the work.
-    """
-
-    quick: Engine
-    thorough: Engine
-    favours_thorough: Callable[[Problem], bool]
-    head_start_per_link: tuple[int, int] = (300_000, 3_000)
-    """When `quick` is the favourite, and when it is not. With failures it has none."""
-    favourite_share: int = 8
-    quick_step: int = 6
-    """How many of the thorough engine's steps take as long as one of the quick engine's."""
-    last_chance: int = 500_000_000
-    """Once the favourite has given up, the other stops after this much work of its own."""
+    choose: Callable[[Problem, Question], Engine]
 
     def refusal(self, problem: Problem, question: Question) -> Refusal | None:
-        return _refusal_by_all((self.thorough, self.quick), problem, question)
+        return self.choose(problem, question).refusal(problem, question)
 
     def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
-        take_turns = partial(self._take_turns, problem, run, int(self.favours_thorough(problem)))
-        if incumbent.question.demand is None:
-            return DemandSearch(problem, incumbent, take_turns).rounds()
-        return take_turns(incumbent)
+        return self.choose(problem, incumbent.question).improve(problem, incumbent, run)
 
-    def _take_turns(self, problem: Problem, run: Run, favourite: int, incumbent: Incumbent) -> Rounds:
-        engines = self.quick, self.thorough
+
+class Runner(NamedTuple):
+    engine: Engine
+    share: float = 1
+    """Of the work, against the others' shares."""
+    head_start: int = 0
+    """Work that does not count. If it is negative, the others do so much first."""
+    most_alone: int | None = None
+    """Once those with a larger share have worked and given up, it stops after this much work of its own."""
+
+
+class Race:
+    """Engines take rounds by turns. Work is counted and not timed, so the design does not depend on the machine."""
+
+    def __init__(self, *runners: Runner) -> None:
+        self.runners = runners
+
+    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
+        return _refusal_by_all(tuple(runner.engine for runner in self.runners[::-1]), problem, question)
+
+    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
+        runners = self.runners
         running = {
-            number: engine.improve(problem, incumbent, run)
-            for number, engine in enumerate(engines)
-            if not engine.refusal(problem, incumbent.question)
+            number: InTurn(runner.engine).improve(problem, incumbent, run) for number, runner in enumerate(runners)
         }
-        head_start = self.head_start_per_link[favourite] * len(problem.instance.tail)
-        work, rounds = [-head_start * (not problem.instance.has_failures), 0], [0, 0]
-        weights = [self.quick_step, 1]
-        weights[1 - favourite] *= self.favourite_share
+        work, rounds = [-runner.head_start for runner in runners], [0] * len(runners)
         while running:
-            turn = min(running, key=lambda number: work[number] * weights[number])
-            if favourite not in running and rounds[favourite] and work[turn] > self.last_chance:
-                return
-            before = run.work
-            if advance(running[turn]):
+            turn = min(running, key=lambda number: work[number] / runners[number].share)
+            before, (_, share, _, most) = run.work, runners[turn]
+            favourites = [number for number, runner in enumerate(runners) if runner.share > share and rounds[number]]
+            is_spent = most is not None and work[turn] > most and favourites and running.keys().isdisjoint(favourites)
+            if not is_spent and advance(running[turn]):
                 work[turn], rounds[turn] = work[turn] + run.work - before, rounds[turn] + 1
                 yield
             else:

@@ -73,6 +73,7 @@ class Run:
         self._allowance, self._watched = allowance, watched
         self._python_work = 0
         self._meters: list[Ints] = []
+        self._shares: list[Share] = []
         self.meter = self._new_meter()
 
     def spare_meter(self, number: int) -> Ints:
@@ -94,6 +95,19 @@ class Run:
         self.stopped = True
         for meter in self._meters:
             meter[ALLOWANCE] = -1
+        for share in self._shares.copy():
+            share.stop()
+
+    @contextmanager
+    def share(self, part_of_memory: float) -> Iterator["Share"]:
+        """A run of one thread within this one, which counts its own work and can be stopped on its own."""
+        self._shares.append(share := Share(self, part_of_memory))
+        try:
+            if self.stopped:
+                share.stop()
+            yield share
+        finally:
+            self._shares.remove(share)
 
     def abandon(self) -> None:
         """Stop in order to start again, so that no answer need be made."""
@@ -166,3 +180,34 @@ class Run:
     def report(self, value: int, bound: int) -> None:
         """Note the best design's objective and the bound on it, for the progress display."""
         self.gap = abs(value - bound) / max(value, bound, 1)
+
+
+class Share(Run):
+    def __init__(self, whole: Run, part_of_memory: float) -> None:
+        self._whole, self._part, self._passed_on = whole, part_of_memory, (0, 0)
+        left = whole._allowance and max(whole._allowance - whole.meter.item(WORK), 1)
+        super().__init__(None, None, 1, left, whole._watched)
+
+    def pass_on_work(self) -> None:
+        """Add the work since the last call to that of the whole."""
+        (metered, counted), self._passed_on = self._passed_on, (self.meter.item(WORK), self._python_work)
+        self._whole.meter[WORK] += self._passed_on[0] - metered
+        self._whole._python_work += self._passed_on[1] - counted
+
+    def check(self) -> None:
+        self._whole.check()
+        super().check()
+
+    @property
+    def seconds_left(self) -> float:
+        return self._whole.seconds_left
+
+    @property
+    def memory(self) -> int:
+        return int(self._whole.memory * self._part)
+
+    def affords(self, size: int) -> bool:
+        return self._whole.affords(int(size / self._part))
+
+    def out_of_memory(self) -> LimitError:
+        return self._whole.out_of_memory()

@@ -7,33 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.engines.base import Engine, Question, Refusal
-from netdesign.engines.branch_and_bound.engine import BranchAndBound
-from netdesign.engines.cut_profiles.engine import CutProfiles
-from netdesign.engines.greedy_drop import GreedyDrop
 from netdesign.engines.ladder.engine import Ladder
 from netdesign.engines.milp.engine import Milp
 from netdesign.engines.paper.circulation import Circulation
 from netdesign.engines.paper.lattice import Lattice, OffLatticeError, check_basis
 from netdesign.engines.piecewise.engine import Piecewise
-from netdesign.engines.portfolio import InTurn, Race
-from netdesign.engines.problem import Problem
 from netdesign.model.errors import InputError, NetDesignError, NotSeriesParallelError, first_few, quoted
 from netdesign.model.numbers import Exact, exact
+from netdesign.solving.mesh_portfolio import AUTO
 from netdesign.solving.standard_form import StandardForm
 
-
-def _has_many_demands(problem: Problem) -> bool:
-    """With a demand at many nodes, the linear relaxation is weak and branching does not close its gap."""
-    instance = problem.instance
-    free = instance.option_links()[(instance.cost == 0) & (instance.capacity > 0)]
-    at_sink = (instance.head[free] == instance.sink) | (instance.tail[free] == instance.sink)
-    return instance.has_failures or int(at_sink.sum()) > 3
-
-
-_ANY_MESH = InTurn(Race(InTurn(BranchAndBound(), GreedyDrop()), CutProfiles(), _has_many_demands), Milp())
-
 ENGINES: dict[str, tuple[Engine, ...]] = {
-    "auto": (Piecewise(core_engine=_ANY_MESH), Ladder(mesh_engine=_ANY_MESH), _ANY_MESH),
+    "auto": AUTO,
     "ladder": (Piecewise(), Ladder()),
     "circulation": (Circulation(),),
     "lattice": (Lattice(),),

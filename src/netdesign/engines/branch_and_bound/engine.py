@@ -5,16 +5,13 @@ Effort is counted in steps of work and never in seconds, so the design does not 
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from netdesign.engines.base import Incumbent, Question, Refusal, Rounds
 from netdesign.engines.branch_and_bound.tree_search import TreeSearch
-from netdesign.engines.demand_search import DemandSearch
-from netdesign.engines.options import offer_trimmed
+from netdesign.engines.options import ensure_ceiling, offer_for_demand
 from netdesign.engines.problem import Problem
-from netdesign.graph.flows import link_flows
 from netdesign.runtime.run import Run
 
 _PROBE_WORK_PER_LINK, _PROBE_WORK_PER_OPTION = 4000, 50
@@ -24,7 +21,7 @@ _BYTES_PER_OPTION = 2000
 
 @dataclass(frozen=True)
 class BranchAndBound:
-    """Exponential at worst. On most networks of up to a few hundred links it ends in milliseconds."""
+    """For a demand. Exponential at worst. On most networks of up to a few hundred links it ends in milliseconds."""
 
     trial_work: int = 32_000_000
     """Every search may do this much, a fraction of a second, before it is judged."""
@@ -40,7 +37,8 @@ class BranchAndBound:
             return Refusal.FAILURES
         if instance.has_flow_costs and instance.flow_cost.sum() >= 1 << 48:
             return Refusal.SIZE
-        flow = question.demand or problem.most_flow
+        if (flow := question.demand) is None:
+            return Refusal.BUDGET
         if (2 * len(instance.tail) + 2) * flow < 1 << 63:
             return None
         degree = int(np.bincount(np.append(instance.tail, instance.head)).max())
@@ -52,13 +50,7 @@ class BranchAndBound:
             run.require_watch()
         if not run.affords(_BYTES_PER_OPTION * len(problem.instance.cost)):
             raise run.out_of_memory()
-        if incumbent.question.demand is None:
-            if not problem.instance.has_flow_costs:
-                offer_trimmed(problem.instance, incumbent, problem.free_choice())
-            yield from DemandSearch(problem, incumbent, partial(self._improve_demand, problem, run)).rounds()
-            return
-        if incumbent.choice is None and incumbent.question.budget is None:
-            offer_trimmed(problem.instance, incumbent, problem.largest)
+        ensure_ceiling(problem, incumbent)
         if not incumbent.is_settled:
             yield from self._improve_demand(problem, run, incumbent)
 
@@ -69,7 +61,8 @@ class BranchAndBound:
         until, gaps = min(probe, self.trial_work // 4), []
         while until <= self.most_work:
             self._search_until(search, until, problem, incumbent)
-            yield
+            if search.has_bound:  # Before that there is nothing to show, and no reason to let others have a turn.
+                yield
             if search.is_exhausted or search.work < until:
                 return
             if search.has_bound and 4 * until >= self.trial_work:
@@ -81,12 +74,7 @@ class BranchAndBound:
     def _search_until(self, search: TreeSearch, until: int, problem: Problem, incumbent: Incumbent) -> None:
         try:
             while not incumbent.is_settled and (found := search.find(incumbent.allowed, until)) is not None:
-                choice, cost = found
-                if incumbent.question.budget is None or problem.instance.has_flow_costs:
-                    incumbent.offer(choice, cost, incumbent.needed)
-                else:  # The search over demands jumps to all that the design carries.
-                    most = link_flows(problem.instance, choice, problem.most_flow)
-                    incumbent.offer(choice, cost, most.value, most.edges)
+                offer_for_demand(problem, incumbent, *found)
         finally:
             incumbent.prove(search.bound)
 

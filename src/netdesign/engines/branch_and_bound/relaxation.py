@@ -11,7 +11,8 @@ from typing import NamedTuple
 from netdesign.engines.piecewise.functions import line_at
 from netdesign.engines.stepfunctions.steps import END, INFINITE, SLOPE, START
 from netdesign.model.arrays import Floats, Ints, Table
-from netdesign.runtime.kernel import kernel
+from netdesign.runtime.kernel import entry, kernel
+from netdesign.runtime.metering import spend
 
 LINK_COLUMNS = 10
 TAIL, HEAD, LEAST_COST, MOST_COST, FIRST_CELL, LAST_CELL, LINK_FLOW, HULL, HULL_END, CORNER = range(LINK_COLUMNS)
@@ -23,6 +24,9 @@ AT, HEIGHT = range(2)
 NODE_COLUMNS = 5
 FIRST_ARC, BALANCE, EXCESS, CAME_BY, QUEUED = range(NODE_COLUMNS)
 """The columns of `nodes`. BALANCE is what a node must send, and EXCESS what it has yet to. The last two are scratch."""
+
+STEP_WORK = 6
+"""A step counted in `work` takes as long as so many of the other engines'."""
 
 BALANCED, INFEASIBLE, PAUSED = range(3)
 """How `successive_shortest_paths` ends."""
@@ -208,3 +212,33 @@ def successive_shortest_paths(lp: Relaxation, until: int) -> int:
                 node = links[arc >> 1, TAIL + (arc & 1)]
                 lp.work[0] += 8
     return BALANCED
+
+
+@entry
+def cheapest_within(lp: Relaxation, cells: Ints) -> int:
+    """The least cost of a flow in which each link keeps to one cell, or -1. Prices stay whole, so it is exact."""
+    for node in range(len(lp.price)):
+        lp.price[node] = 0.0
+    for link in range(len(cells)):
+        restrict_cells(lp, link, cells[link], cells[link])
+        move_to_best_flow(lp, link)
+    if successive_shortest_paths(lp, INFINITE) != BALANCED:
+        return -1
+    cost = 0
+    for link in range(len(cells)):
+        cost += line_at(lp.cells, cells[link], lp.links[link, LINK_FLOW])
+    return cost
+
+
+@entry
+def solve_relaxation(lp: Relaxation, meter: Ints) -> bool:
+    """With all the cells, from the start. Returns whether there is a flow."""
+    for link in range(len(lp.links)):
+        restrict_cells(lp, link, lp.links[link, FIRST_CELL], lp.links[link, LAST_CELL])
+        move_to_best_flow(lp, link)
+    state = PAUSED
+    while state == PAUSED:
+        lp.work[0] = 0
+        state = successive_shortest_paths(lp, 100_000)
+        spend(meter, STEP_WORK * lp.work[0])
+    return state == BALANCED

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from netdesign.engines.base import Question, Refusal
 from netdesign.engines.branch_and_bound.relaxation import (
     BALANCE,
     EXCESS,
@@ -21,16 +22,30 @@ from netdesign.engines.branch_and_bound.relaxation import (
 from netdesign.engines.options import choice_for
 from netdesign.engines.piecewise.balances import fix_balances
 from netdesign.engines.piecewise.tables import FunctionStore, backtrack_part
-from netdesign.engines.piecewise.tree import FROM_NODE, INNER, TO_NODE, ReductionTree
+from netdesign.engines.piecewise.tree import FROM_NODE, INNER, PARENT, TO_NODE, ReductionTree
 from netdesign.engines.problem import Problem
 from netdesign.engines.stepfunctions.steps import Ragged
-from netdesign.model.arrays import Ints, Table
+from netdesign.model.arrays import Floats, Ints, Table
 from netdesign.model.instance import Instance
 from netdesign.runtime.kernel import entry
 from netdesign.runtime.run import Run
 
 _MOST_CELLS = 256
 """A part whose function has more pieces stays as the smaller parts that it is made of."""
+
+
+_MOST_FLOW, MOST_COST = 1 << 30, 1 << 44
+
+
+def refusal_of_wide_numbers(problem: Problem, question: Question) -> Refusal | None:
+    """For the engines that take a relaxed problem whose flows and costs floats hold with digits to spare."""
+    instance = problem.instance
+    if instance.has_failures:
+        return Refusal.FAILURES
+    if question.demand is None:
+        return Refusal.BUDGET
+    dearest = int(instance.cost.sum()) + int(instance.flow_cost.sum()) * question.demand
+    return None if question.demand < _MOST_FLOW and dearest < MOST_COST else Refusal.SIZE
 
 
 class RelaxedProblem:
@@ -74,6 +89,15 @@ class RelaxedProblem:
             distance=np.full(len(names), math.inf),
             work=np.zeros(1, np.int64),
         )
+
+    def for_links(self, values: Floats) -> Floats:
+        """Give each link of the instance the value of the relaxation's link that it is in, or 1 if it must be full."""
+        parent, place = self._tree.parts[:, PARENT], np.full(len(self._tree.parts), -1)
+        place[self._parts] = np.arange(len(self._parts))
+        part = np.arange(len(self._balances.forced))
+        while (climbs := (place[part] < 0) & (parent[part] >= 0)).any():
+            part[climbs] = parent[part[climbs]]
+        return np.append(values, 0)[place[part]] + (self._balances.forced != 0)
 
     def design(self) -> tuple[Ints, int]:
         """The choice that carries the relaxation's flow, and its cost."""

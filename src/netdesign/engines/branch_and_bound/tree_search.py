@@ -4,6 +4,7 @@ import numpy as np
 
 from netdesign.engines.branch_and_bound import branching
 from netdesign.engines.branch_and_bound.branching import BOUND, OPEN, USED, VISITED
+from netdesign.engines.branch_and_bound.relaxation import STEP_WORK
 from netdesign.engines.branch_and_bound.setup import RelaxedProblem
 from netdesign.engines.problem import Problem
 from netdesign.graph.heap import ITEM
@@ -65,12 +66,13 @@ class TreeSearch:
         self.allowed = allowed
         while (before := self.work) < until and not self.is_exhausted:
             self._run.check()
-            pause = min(until, before + (10_000_000 if branching.explore.is_compiled else 50_000))
+            pause = min(until, before + (1_000_000 if branching.explore.is_compiled else 50_000))
             state = branching.explore(
                 self._lp, self._tree, (allowed - self._relaxed.fixed_cost) // self._relaxed.cost_unit, pause
             )
             self.is_exhausted = state == branching.EXHAUSTED
             spend(self._run.meter, self.work - before)
+            self._run.count((STEP_WORK - 1) * (self.work - before))
             if state == branching.IMPROVED:
                 return self._relaxed.design()
             if state == branching.OVERFLOWED and not self._grow():

@@ -2,13 +2,12 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
-from functools import partial
 
 from netdesign.engines.base import Incumbent, Question, Refusal, Rounds
 from netdesign.engines.cut_profiles.joiner import TooLarge
 from netdesign.engines.cut_profiles.leaves import Leaves
 from netdesign.engines.cut_profiles.passes import TreePasses
-from netdesign.engines.demand_search import DemandSearch
+from netdesign.engines.options import offer_for_demand
 from netdesign.engines.problem import Problem
 from netdesign.graph.tree_decomposition import JoinTree, join_trees
 from netdesign.runtime.run import Run
@@ -35,12 +34,11 @@ class CutProfiles:
     def refusal(self, problem: Problem, question: Question) -> Refusal | None:
         if problem.instance.has_flow_costs:
             return Refusal.FLOW_COSTS
-        return Refusal.SIZE if (question.demand or problem.most_flow) >= 1 << 50 else None
+        if question.demand is None:
+            return Refusal.BUDGET
+        return Refusal.SIZE if question.demand >= 1 << 50 else None
 
     def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
-        if incumbent.question.demand is None:
-            yield from DemandSearch(problem, incumbent, partial(self.improve, problem, run=run)).rounds()
-            return
         if len(problem.instance.tail) > _UNWATCHED_LINKS:
             run.require_watch()
         leaves = Leaves(problem.instance, incumbent.needed)
@@ -74,9 +72,7 @@ class CutProfiles:
             if not passes.is_exact and not incumbent.is_settled:
                 passes.bound_outsides(incumbent.allowed, most_states)
             if not incumbent.is_settled and (found := passes.design(incumbent.allowed, most_states)):
-                incumbent.offer(
-                    *found, incumbent.needed if incumbent.question.budget is None else problem.carried(found[0])
-                )
+                offer_for_demand(problem, incumbent, *found)
             yield
             if passes.is_exact:
                 return

@@ -60,7 +60,7 @@ def _improve_budget(series: Series, incumbent: Incumbent) -> Rounds:
     problem = series.passes.problem
     if len(problem.decomposition.spans) == 1 and problem.decomposition.tree[0, KIND] == BUNDLE:
         yield from improve_bundle(series.passes, series.stairs, incumbent)
-    search = DemandSearch(problem, incumbent, series.improve)
+    search = DemandSearch(problem, incumbent, series.improve, series.passes.run)
     search.probe()
     yield
     yield from (

@@ -33,7 +33,7 @@ class Milp:
     def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
         incumbent.engines.add("mip")
         if incumbent.question.demand is None and (problem.instance.has_flow_costs or problem.instance.has_failures):
-            yield from DemandSearch(problem, incumbent, partial(self.improve, problem, run=run)).decide()
+            yield from DemandSearch(problem, incumbent, partial(self.improve, problem, run=run), run).decide()
             return
         if incumbent.choice is None:
             if incumbent.question.demand is None:

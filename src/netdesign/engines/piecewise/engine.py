@@ -52,7 +52,7 @@ class Piecewise:
 
     def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
         if incumbent.question.demand is None:
-            return DemandSearch(problem, incumbent, partial(self.improve, problem, run=run)).rounds()
+            return DemandSearch(problem, incumbent, partial(self.improve, problem, run=run), run).rounds()
         return _Solve(problem, incumbent, run).rounds(self)
 
 

@@ -62,7 +62,7 @@ class ReductionTree:
     def largest_parts(self, holds: Ints) -> Ints:
         """The parts of which something holds, but not of their parents."""
         parent = self.parts[:, PARENT]
-        return ((holds == 1) & ((parent < 0) | (holds[parent] == 0))).nonzero()[0]
+        return ((holds == 1) & ((parent < 0) | (holds[np.maximum(parent, 0)] == 0))).nonzero()[0]
 
 
 @entry

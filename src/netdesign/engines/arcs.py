@@ -1,0 +1,55 @@
+"""A demand as balances at the nodes, and an arc for each direction in which a link may be used."""
+
+import numpy as np
+
+from netdesign.engines.options import choice_for
+from netdesign.engines.piecewise.balances import BACKWARDS, FORWARDS, fix_balances
+from netdesign.engines.problem import Problem
+from netdesign.model.arrays import Ints
+
+
+class Arcs:
+    """Arc i has the options `option[first[i]:first[i + 1]]` of the instance, and at least one."""
+
+    def __init__(self, problem: Problem, demand: int) -> None:
+        self.instance = instance = problem.instance
+        self.demand, balances = demand, fix_balances(instance, problem.largest, demand)
+        self.balance, self.forced = balances.nodes, balances.forced
+        """`forced` has the flows of the links that must be full. They have no arcs, and cost `fixed_cost`."""
+        self.fixed_cost = choice_for(instance, self.forced)[1]
+        owner = instance.option_links()
+        ways = np.where((instance.capacity > 0) & (instance.tail != instance.head)[owner], balances.ways[owner], 0)
+        forwards, backwards = np.flatnonzero(ways & FORWARDS), np.flatnonzero(ways & BACKWARDS)
+        self._owner, self.option = owner, np.append(forwards, backwards)
+        self.way = np.repeat([FORWARDS, BACKWARDS], [len(forwards), len(backwards)])
+        self.keep(np.arange(len(self.option)))
+
+    def keep(self, kept: Ints) -> None:
+        """Drop all but these places of `option`, and the arcs that are left with none."""
+        self.option, self.way = self.option[kept], self.way[kept]
+        keys = self._owner[self.option] + self.way * len(self.forced)
+        _, first, self.arc_of = np.unique(keys, return_index=True, return_inverse=True)
+        self.first, self.link = np.append(first, len(keys)), self._owner[self.option[first]]
+        self.is_forwards = self.way[first] == FORWARDS
+        ends = self.instance.tail[self.link], self.instance.head[self.link]
+        self.tail, self.head = np.where(self.is_forwards, ends, ends[::-1])
+
+    @property
+    def capacity(self) -> Ints:
+        return np.minimum(self.instance.capacity[self.option], self.demand)
+
+    @property
+    def cost(self) -> Ints:
+        return self.instance.cost[self.option]
+
+    @property
+    def flow_cost(self) -> Ints:
+        return self.instance.flow_cost[self.option] if self.instance.has_flow_costs else np.zeros_like(self.option)
+
+    @property
+    def is_uncapacitated(self) -> bool:
+        """Whether every option can carry all that is sent. Some cheapest flow is then a forest."""
+        return bool((self.capacity >= min(self.balance[self.balance > 0].sum(), self.demand)).all())
+
+    def least_per_arc(self, values: Ints) -> Ints:
+        return np.minimum.reduceat(values, self.first[:-1]) if len(values) else values

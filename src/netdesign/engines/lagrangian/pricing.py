@@ -1,0 +1,124 @@
+"""The prices for one demand: where they start, the bound that they prove, and the options that they rule out."""
+
+import numpy as np
+
+from netdesign.engines.arcs import Arcs
+from netdesign.engines.lagrangian import volume
+from netdesign.engines.lagrangian.commodities import WHOLE, Commodities
+from netdesign.graph.shortest_paths import UNREACHED, Digraph
+from netdesign.model.arrays import Floats, Ints
+from netdesign.runtime.run import Run
+
+_COST_BITS = 28
+"""The allowed cost is scaled by a power of 2 to about so many bits."""
+
+_OVERSHOOT = 1.02
+"""Steps aim past the allowed cost, so that they do not vanish as the gap closes."""
+
+
+class Pricing:
+    """Drops options from `arcs` as it goes. Its bound holds for the designs that cost no more than was allowed."""
+
+    def __init__(self, arcs: Arcs, commodities: Commodities, allowed: int, run: Run) -> None:
+        self._arcs, self._commodities, self._run = arcs, commodities, run
+        self._shift = _COST_BITS - (allowed - arcs.fixed_cost + 1).bit_length()
+        self._tables = np.zeros((4, arcs.instance.nodes, len(commodities.sinks)), np.int64)
+        self._state = np.zeros(7)
+        self._state[[volume.STEP, volume.WEIGHT]] = volume.FIRST_STEP, volume.FIRST_WEIGHT
+        self._build(np.zeros(len(arcs.option)))
+        self._start_from_shortest_paths()
+        self.bound = 0
+
+    @property
+    def usage(self) -> Floats:
+        return self._dual.usage
+
+    def ascend(self, iterations: int, allowed: int) -> None:
+        target, flat = self._scaled_limit(allowed + 1) * _OVERSHOOT, self._tables.reshape(4, -1)
+        volume.ascend(self._dual, flat, target, iterations, self._run.meter)
+
+    def reduce(self, allowed: int) -> None:
+        """Prove the bound, and drop each option that would lift it past `allowed`.
+
+        An arc that is used lies on a path from the source to a sink, so the penalties along that path count too.
+        """
+        arcs, commodities, penalty = self._arcs, self._commodities, np.empty_like(self._arcs.option)
+        bound = volume.find_penalties(self._dual, penalty)
+        tail, head = self._ends()
+        length, nodes = arcs.least_per_arc(penalty), arcs.instance.nodes
+        before = Digraph.of(nodes, tail, head).distances(commodities.source, length)
+        after = Digraph.of(nodes, head, tail).distances(commodities.sinks, length)
+        penalty += (before[tail] + after[head])[arcs.arc_of]
+        kept = np.flatnonzero(penalty <= self._scaled_limit(allowed) - bound)
+        whole = -(-bound >> self._shift) if self._shift >= 0 else bound << -self._shift
+        self.bound = min(max(self.bound, whole + arcs.fixed_cost), allowed + 1) if len(kept) else allowed + 1
+        self._run.count(300_000 + 200 * len(penalty))
+        arcs.keep(kept)
+        self._build(self.usage[kept])
+
+    def paths_to_sinks(self) -> Ints:
+        """The arcs of shortest paths, where an option is the cheaper the more it has been used."""
+        arcs, commodities, (cost, rate, _) = self._arcs, self._commodities, self._dual.options.T
+        length = cost * (1.001 - self.usage.clip(max=1)) + rate * commodities.amounts.min()
+        graph = Digraph.of(arcs.instance.nodes, *self._ends())
+        graph.distances(commodities.source, arcs.least_per_arc(length.astype(np.int64)))
+        came_by, tail, taken = graph.came_by.tolist(), graph.tail.tolist(), set()
+        for node in commodities.sinks.tolist():
+            while came_by[node] >= 0 and came_by[node] not in taken:
+                taken.add(came_by[node])
+                node = tail[came_by[node]]
+        return np.fromiter(taken, np.int64)
+
+    def _scaled_limit(self, allowed: int) -> int:
+        left = allowed - self._arcs.fixed_cost
+        return left << self._shift if self._shift >= 0 else left >> -self._shift
+
+    def _scaled(self, costs: Ints) -> Ints:
+        """Rounded down, and cut off where they are too dear to matter."""
+        if self._shift < 0:
+            return np.minimum(costs >> -self._shift, volume.MOST_PRICE)
+        return np.minimum(costs, volume.MOST_PRICE >> self._shift) << self._shift
+
+    def _ends(self) -> tuple[Ints, Ints]:
+        arcs = self._arcs
+        return (arcs.head, arcs.tail) if self._commodities.is_reversed else (arcs.tail, arcs.head)
+
+    def _build(self, usage: Floats) -> None:
+        arcs, (source, sinks, amounts, capacities, shares, _) = self._arcs, self._commodities
+        cost, rate = self._scaled(arcs.cost), self._scaled(arcs.flow_cost)
+        columns = *self._ends(), arcs.first[:-1], arcs.first[1:], arcs.least_per_arc(cost), arcs.least_per_arc(rate)
+        options = np.column_stack((cost, rate, np.searchsorted(capacities, arcs.capacity)))
+        prices, trial, imbalance, average = self._tables
+        self._dual = volume.Dual(
+            np.column_stack(columns),
+            options,
+            shares,
+            amounts,
+            source,
+            sinks,
+            prices,
+            trial,
+            imbalance,
+            average,
+            usage,
+            self._state,
+        )
+
+    def _start_from_shortest_paths(self) -> None:
+        """Of rounded flows, the one whose path is dearest starts with all the cost. Sinks share it by their amounts."""
+        arcs, (source, sinks, amounts, _, shares, _) = self._arcs, self._commodities
+        graph, (cost, rate, size) = Digraph.of(arcs.instance.nodes, *self._ends()), self._dual.options.T
+
+        def distances(length: Floats) -> Ints:
+            return graph.distances(source, arcs.least_per_arc(np.minimum(length, UNREACHED).astype(np.int64)))
+
+        if (shares == WHOLE).all():
+            distance = distances(cost + rate * float(amounts.sum()))
+            prices = np.minimum.outer(distance, distance[sinks]) * (amounts / amounts.sum())
+        else:
+            each = [
+                distances(cost * (WHOLE / shares[size, at]) + rate * float(amounts[at])) for at in range(len(sinks))
+            ]
+            best, prices = max(range(len(each)), key=lambda at: each[at][sinks[0]]), np.zeros(self._tables[0].shape)
+            prices[:, best] = np.minimum(each[best], each[best][sinks[0]])
+        self._tables[0] = np.minimum(prices, volume.MOST_PRICE)

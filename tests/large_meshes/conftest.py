@@ -1,0 +1,10 @@
+import pytest
+
+from netdesign.engines.demand_search import ByDemands
+from netdesign.solving.selection import ENGINES
+
+
+@pytest.fixture
+def alone(monkeypatch):
+    """Makes `auto` give the whole of every question to one engine for demands."""
+    return lambda engine: monkeypatch.setitem(ENGINES, "auto", (ByDemands(engine),))

@@ -1,0 +1,84 @@
+"""No inequality and no rounded flow may cut off a design."""
+
+import itertools
+import random
+
+import numpy as np
+import pytest
+
+from netdesign.engines.arcs import Arcs
+from netdesign.engines.branch_and_bound.setup import RelaxedProblem
+from netdesign.engines.branch_and_cut.corners import Formulation
+from netdesign.engines.branch_and_cut.cutting import CuttingPlanes
+from netdesign.engines.branch_and_cut.rounding import NO_DIVISOR, line_above, remainder_of
+from netdesign.engines.lagrangian.commodities import WHOLE, commodities_for
+from netdesign.engines.problem import Problem
+from netdesign.runtime.run import Run
+from tests import oracle
+from tests.meshes import networks
+
+
+@pytest.mark.parametrize("divisor", [NO_DIVISOR, 2, 5, 7, 12])
+def test_whatever_flows_meet_a_need_sum_to_one_on_their_lines(divisor):
+    rng, tight = random.Random(divisor), 0
+    for _ in range(3000):
+        cells = [sorted(rng.choices(range(-15, 16), k=2)) for _ in range(rng.randint(1, 3))]
+        flows = [rng.choice([*cell, rng.randint(*cell)]) for cell in cells]
+        if remainder := remainder_of(sum(flows), divisor):
+            total = 0
+            for (low, high), flow in zip(cells, flows, strict=True):
+                at_low, at_high = line_above(low, high, rng.uniform(low, high), divisor, remainder)
+                total += at_low + (at_high - at_low) * (flow - low) / max(high - low, 1)
+            assert total > 1 - 1e-12
+            tight += total < 1 + 1e-12
+    assert tight > 100
+
+
+def whole_flows(corners):
+    """Every balanced flow, as a weight for each corner."""
+    choices = []
+    for link in range(len(corners.ends)):
+        own = []
+        for cell in range(corners.first_cell[link], corners.first_cell[link + 1]):
+            first, last = corners.first_corner[cell], corners.first_corner[cell + 1] - 1
+            low, high = corners.flow[first], corners.flow[last]
+            own += [(flow, first, last, (flow - low) / max(high - low, 1)) for flow in range(low, high + 1)]
+        choices.append(own)
+    for picks in itertools.product(*choices):
+        left, weights = corners.balance.tolist(), np.zeros(len(corners.flow))
+        for (tail, head), (flow, *_) in zip(corners.ends.tolist(), picks, strict=True):
+            left[tail], left[head] = left[tail] - flow, left[head] + flow
+        if not any(left):
+            for _, first, last, share in picks:
+                weights[last] += share
+                weights[first] += 1 - share
+            yield weights
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_rows_that_are_found_hold_for_every_flow(both_forms, seed):
+    rng = random.Random(seed)
+    links = [(a, b, [(rng.randint(2, 3), rng.randint(6, 9)), (5, 11)], False) for a, b in networks.complete(4)]
+    formulation = Formulation.of(
+        RelaxedProblem(Problem(oracle.as_instance(links, "s", "t")), 7 + seed % 2, 99, Run()).lp
+    )
+    planes, flows = CuttingPlanes(formulation, 99, Run()), np.array(list(whole_flows(formulation.corners)))
+    bounds = [planes.bound(99)]
+    while len(bounds) < 6 and planes.add_violated(40_000, patience=9):
+        bounds.append(planes.bound(99))
+    (start, across, value), rhs = planes.lp.tableau.rows, planes.lp.tableau.rhs
+    for row, own in enumerate(map(slice, start, start[1:])):
+        assert (flows[:, across[own]] @ value[own]).min() > rhs[row] - 1e-9
+    assert bounds[0] < bounds[-1] <= (flows @ formulation.corners.cost).min()
+
+
+@pytest.mark.parametrize("demand", [23, 44, 50, 66, 99])
+def test_whatever_modules_meet_the_demand_carry_every_rounded_flow(demand):
+    sizes = [4, 10, 15, 40]
+    links = [(a, b, [(size, size) for size in sizes], False) for a, b in networks.complete(5)]
+    commodities = commodities_for(Arcs(Problem(oracle.as_instance(links, "s", "t")), demand))
+    counts = np.array(list(itertools.product(*(range(demand // size + 2) for size in commodities.capacities))))
+    carried = counts[counts @ commodities.capacities >= demand] @ commodities.shares
+    assert len(commodities.sinks) > 2
+    assert carried.min() >= WHOLE
+    assert (carried.min(0) < WHOLE + 50).sum() > 2, "some design carries just enough of most of them"
