@@ -1,6 +1,6 @@
 """A network's contents as columns, so that a million links are arrays and not objects."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -96,3 +96,11 @@ def copies(value: object, what: str) -> int:
     if count > MOST_COPIES:
         raise InputError(f"{what} is {quoted(value)}, above the limit of {MOST_COPIES:,}; write inf for any number")
     return int(count)
+
+
+def batch_sizes(count: int) -> Iterator[int]:
+    """1, 2, 4 and so on, and what is left. Some of these add up to any number from 0 to `count`."""
+    size = 1
+    while count:
+        yield (size := min(size, count))
+        count, size = count - size, 2 * size

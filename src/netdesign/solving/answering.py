@@ -10,7 +10,7 @@ from netdesign.model.numbers import Exact
 from netdesign.runtime.run import Halted, Run
 from netdesign.solving.certificate import ensure
 from netdesign.solving.rounding import Rounding, is_float_noise
-from netdesign.solving.selection import Method, engine_for
+from netdesign.solving.selection import Method, engine_for, for_one_answer
 from netdesign.solving.standard_form import StandardForm
 from netdesign.solving.unbounded import cheapest_unbounded_design
 from netdesign.solving.verification import Verified, verify
@@ -42,7 +42,7 @@ class Answer(NamedTuple):
 
 def answer(form: StandardForm, question: Question, method: Method, run: Run) -> Answer:
     """At a limit or Ctrl-C, this is where every engine's work ends, and its incumbent becomes the answer."""
-    problem, engine = form.problem, engine_for(method, form, question)
+    problem, engine = form.problem, for_one_answer(engine_for(method, form, question), method, form)
     best, stopped, limit = Incumbent(question, problem, run.report), False, None
     rounding = None if form.fits else Rounding(engine)
     try:

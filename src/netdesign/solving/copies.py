@@ -8,7 +8,7 @@ import numpy as np
 
 from netdesign.model.arrays import Ints
 from netdesign.model.errors import LimitError
-from netdesign.model.links import ANY_NUMBER, Links, Option
+from netdesign.model.links import ANY_NUMBER, Links, Option, batch_sizes
 from netdesign.model.numbers import CEILING, Amounts, Exact
 
 Enough = Callable[[Exact, Exact], int | None]
@@ -93,8 +93,5 @@ def _batches(options: list[Option], count: int, enough: Enough, failures: int) -
             continue
         if left >= CEILING:
             raise LimitError(f"the question calls for more than {CEILING:.0e} copies of a link")
-        size = 1
-        while left:  # Batches of 1, 2, 4 and so on add up to any number.
-            size = min(size, left)
+        for size in batch_sizes(left):
             yield size, [(capacity * size, cost * size, rate)]
-            left, size = left - size, 2 * size

@@ -8,6 +8,7 @@ import numpy as np
 
 from netdesign.engines.base import Engine, Question, Refusal
 from netdesign.engines.ladder.engine import Ladder
+from netdesign.engines.many_copies import ManyCopies
 from netdesign.engines.milp.engine import Milp
 from netdesign.engines.paper.circulation import Circulation
 from netdesign.engines.paper.lattice import Lattice, OffLatticeError, check_basis
@@ -27,6 +28,8 @@ ENGINES: dict[str, tuple[Engine, ...]] = {
 """Each method's engines. The first that accepts a question gets it."""
 
 METHODS = tuple(ENGINES)
+
+_FEW_COPIES = 64
 
 
 class Method(NamedTuple):
@@ -67,6 +70,11 @@ def engine_for(method: Method, form: StandardForm, question: Question) -> Engine
                 _check_basis(form, method.basis)
             return engine
     raise _refused(method, form, refusal)
+
+
+def for_one_answer(engine: Engine, method: Method, form: StandardForm) -> Engine:
+    """An engine for a single point of the frontier. It need not look at every number of copies."""
+    return ManyCopies(engine) if form.most_copies > _FEW_COPIES and method.name == "auto" and form.fits else engine
 
 
 def _refused(method: Method, form: StandardForm, refusal: Refusal | None) -> NetDesignError:

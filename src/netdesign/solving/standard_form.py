@@ -99,6 +99,11 @@ class StandardForm:
         copies, capacity = np.append(copies, amounts)[self.instance.option_links()], self.instance.capacity
         return np.where(copies > 0, capacity - capacity // np.maximum(copies, 1), capacity)
 
+    @property
+    def most_copies(self) -> int:
+        """In any one batch."""
+        return 1 if self._plain.copies is None else int(self._plain.copies.max(initial=1))
+
     def cost_of_everything(self) -> int:
         """No design costs more, with all the flow that it could send."""
         instance = self.instance
