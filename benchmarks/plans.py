@@ -2,7 +2,7 @@
 
 CASES is the folder that has plans.csv and the published instances. The sets, which write a result file each, are:
 
-    plans    the listed problems, against the faster of the two rivals
+    plans    the listed problems that are not large, against the faster of the two rivals
     seeds    the listed meshes with other prices and demands, with no rival
     zoo      every Topology Zoo network with a demand at each node, against HiGHS, with a short cap
     rings    access networks of up to 100,000 links
@@ -13,7 +13,7 @@ import json
 import subprocess
 import sys
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import netdesign as nd
@@ -38,19 +38,36 @@ print(json.dumps([sorted(times)[1], design.status, design.cost, design.bound, pe
 """
 
 
+LARGE_GROUPS = {
+    "fixed_charge": "fixed-charge, meshes",
+    "modular": "modular",
+    "irregular": "irregular",
+    "wide_loads": "loads, treewidth 5 to 7",
+}
+"""The groups that `large_meshes.py` runs, by the names of its sets."""
+
+
 def group_of(case):
-    """The heading under which a listed problem is reported, or None if it is not for this benchmark."""
+    """The heading under which a listed problem is reported."""
     kind, width = case["kind"], int(case["treewidth"])
     if kind == "loads":
         return "loads, treewidth " + ("2" if width <= 2 else "3 and 4" if width <= 4 else "5 to 7")
     if kind == "fixed-charge":
-        return "fixed-charge, series-parallel" if width <= 2 else None
-    return kind if kind in ("power", "survive") else None
+        return "fixed-charge, " + ("series-parallel" if width <= 2 else "meshes")
+    return kind
 
 
-def listed(cases):
+def listed(cases, group=None):
+    """The problems of one group, or else of all that are not large."""
     with open(cases / "plans.csv", newline="", encoding="utf-8") as file:
-        return [case for case in csv.DictReader(file) if group_of(case)]
+        rows = [(group_of(case), case) for case in csv.DictReader(file)]
+    return [case for own, case in rows if (own == group if group else own not in LARGE_GROUPS.values())]
+
+
+def folder_of(cases, case):
+    if case["seed"]:
+        return generated(case["kind"], case["network"], int(case["seed"]))
+    return nullcontext(cases / case["network"])
 
 
 @contextmanager
@@ -105,11 +122,8 @@ def compare(case, folder, record):
 
 def plans(cases, record):
     for case in listed(cases):
-        if case["seed"]:
-            with generated(case["kind"], case["network"], int(case["seed"])) as folder:
-                compare(case, folder, record)
-        else:
-            compare(case, cases / case["network"], record)
+        with folder_of(cases, case) as folder:
+            compare(case, folder, record)
 
 
 def seeds(cases, record):

@@ -6,37 +6,13 @@ results/NAME.csv. A new benchmark adds its function to `SUMMARIES`, and those tw
 
 import re
 from collections import Counter
-from statistics import geometric_mean
 
-from benchmarks import pictures
+from benchmarks import pictures, report_plans
 from benchmarks.common import CAP, RESULTS, RIVALS, ROOT, figure, read_results
+from benchmarks.report_tables import groups, mean_ratio, span, table
 
 PAGE = ROOT / "docs" / "benchmarks.md"
 _SUMMARY = re.compile(r"^<!-- (?!end )(\w+) -->\n.*?^<!-- end -->$", re.MULTILINE | re.DOTALL)
-
-
-def table(header, rows):
-    def shown(cell):
-        return f"{cell:,}" if isinstance(cell, int | float) else cell
-
-    return ["| " + " | ".join(map(shown, row)) + " |" for row in (header, ["---"] * len(header), *rows)]
-
-
-def groups(rows, *columns):
-    """The rows by their values in these columns, in the order of first appearance."""
-    found = {}
-    for row in rows:
-        found.setdefault(tuple(row[column] for column in columns), []).append(row)
-    return found
-
-
-def span(rows, column):
-    values = [row[column] for row in rows]
-    return " to ".join(f"{value:,}" for value in sorted({min(values), max(values)}))
-
-
-def mean_ratio(rows):
-    return figure(geometric_mean(row["times_faster"] for row in rows))
 
 
 def fastest_rival(row):
@@ -110,42 +86,6 @@ def meshes(rows):
     )
 
 
-def plans(rows):
-    def proved(group, *columns):
-        return f"{sum(any(row[column] != 'cap' for column in columns) for row in group)} of {len(group)}"
-
-    header = "problems", "netdesign (ms)", "we prove", "a rival proves", "times faster, mean", "times faster, least"
-    lines = []
-    for (name,), group in groups(rows, "group").items():
-        times = span([row for row in group if row["netdesign_ms"] != "cap"], "netdesign_ms")
-        proofs = proved(group, "netdesign_ms"), proved(group, "highs_ms", "scip_ms")
-        lines.append((name, times, *proofs, mean_ratio(group), min(row["times_faster"] for row in group)))
-    columns = "network", "links", "cost", "gap_percent", "rival_cost", "rival_gap_percent"
-    unproved = [[row[column] for column in columns] for row in rows if row["netdesign_ms"] == "cap"]
-    open_header = "not proved in 20 s", "links", "our cost", "our gap (%)", "rivals' best cost", "rivals' gap (%)"
-    return [*table(header, lines), "", *table(open_header, unproved)]
-
-
-def seeds(rows):
-    proved = [row for row in rows if row["netdesign_ms"] != "cap"]
-    rest = f" The largest gap left is {max(row['gap_percent'] for row in rows)}%." * (len(proved) < len(rows))
-    return [f"We prove {len(proved)} of {len(rows)}, in {span(proved, 'netdesign_ms')} ms.{rest}"]
-
-
-def zoo(rows):
-    ours, theirs = (sum(row[column] != "cap" for row in rows) for column in ("netdesign_ms", "highs_ms"))
-    losses = sum(row["times_faster"] < 1 for row in rows)
-    return [
-        f"Of {len(rows)} networks, we prove {ours} and HiGHS proves {theirs}. "
-        f"We are {mean_ratio(rows)} times faster in the mean, and slower on {losses or 'none'}."
-    ]
-
-
-def rings(rows):
-    columns = "links", "epsilon", "seconds", "gap_percent", "peak_mb"
-    return table(("links", "epsilon", "seconds", "gap (%)", "memory (MB)"), [[row[c] for c in columns] for row in rows])
-
-
 def scale(rows):
     return [
         f"- The command takes {span(rows, 'command_s')} s and {span(rows, 'peak_mb')} MB.",
@@ -200,8 +140,8 @@ def circulation(rows):
     ]
 
 
-_PUBLIC = plans, seeds, zoo, knapsacks
-_SYNTHETIC = rings, suite, bundles, meshes, scale, first_run, readers, sweeps, lattice, circulation
+_PUBLIC = *report_plans.SUMMARIES, knapsacks
+_SYNTHETIC = suite, bundles, meshes, scale, first_run, readers, sweeps, lattice, circulation
 SUMMARIES = {each.__name__: each for each in _PUBLIC + _SYNTHETIC}
 
 
