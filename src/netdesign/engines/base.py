@@ -156,6 +156,13 @@ def advance(rounds: Rounds) -> bool:
     return next(rounds, False) is None
 
 
+def advance_for(rounds: Rounds, work: int, run: Run) -> None:
+    """Do one round, and more until there has been so much work."""
+    until = run.work + work
+    while advance(rounds) and run.work < until:
+        pass
+
+
 def until_settled(rounds: Rounds, incumbent: Incumbent) -> Rounds:
     """The rounds, for as long as there is a need for them."""
     if not incumbent.is_settled:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from netdesign.engines.base import Engine, Incumbent, Question, Refusal, Rounds, advance, passing_on, until_settled
+from netdesign.engines.base import Engine, Incumbent, Question, Refusal, Rounds, advance_for, passing_on, until_settled
 from netdesign.engines.options import offer_trimmed
 from netdesign.engines.problem import Problem
 from netdesign.engines.secant import Secant
@@ -105,9 +105,7 @@ class DemandSearch:
                 return
 
     def _probe(self, demand: int, work: int = 0) -> Incumbent:
-        until, rounds = self._run.work + work, self._rounds(trial := self._trial(demand))
-        while advance(rounds) and self._run.work < until:
-            pass
+        advance_for(self._rounds(trial := self._trial(demand)), work, self._run)
         return trial
 
     def _trial(self, demand: int) -> Incumbent:

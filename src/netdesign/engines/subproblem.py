@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.engines.base import Engine, Incumbent, Rounds, advance, passing_on, until_settled
+from netdesign.engines.base import Engine, Incumbent, Rounds, advance_for, passing_on, until_settled
 from netdesign.engines.options import offer_for_demand
 from netdesign.engines.piecewise.balances import BACKWARDS, FORWARDS
 from netdesign.engines.problem import Problem
@@ -70,9 +70,7 @@ class Subproblem:
 
     def try_for(self, work: int, engine: Engine, run: Run) -> bool:
         """Do rounds until there has been so much work. Returns whether that was enough."""
-        until, rounds = run.work + work, self.rounds(engine, run)
-        while advance(rounds) and run.work < until:
-            pass
+        advance_for(self.rounds(engine, run), work, run)
         return self.best.is_settled
 
     def _collect(self) -> None:

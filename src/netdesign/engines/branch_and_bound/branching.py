@@ -14,6 +14,7 @@ from netdesign.engines.branch_and_bound.relaxation import (
     LINK_FLOW,
     PAUSED,
     Relaxation,
+    build_hulls,
     lagrangian_bound,
     lagrangian_term,
     move_to_best_flow,
@@ -241,9 +242,7 @@ def explore(lp: Relaxation, tree: Tree, allowed: int, until: int) -> int:
     current, counts = tree.current, tree.counts
     if not counts[STARTED]:
         counts[STARTED] = 1
-        for link in range(len(lp.links)):
-            restrict_cells(lp, link, lp.links[link, FIRST_CELL], lp.links[link, LAST_CELL])
-            move_to_best_flow(lp, link)
+        build_hulls(lp)
     while True:
         if counts[OPEN] == len(tree.heap):
             return OVERFLOWED

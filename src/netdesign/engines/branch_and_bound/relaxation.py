@@ -127,6 +127,14 @@ def move_to_best_flow(lp: Relaxation, link: int) -> None:
 
 
 @kernel
+def build_hulls(lp: Relaxation) -> None:
+    """Start every link on the hull of its cells."""
+    for link in range(len(lp.links)):
+        restrict_cells(lp, link, lp.links[link, FIRST_CELL], lp.links[link, LAST_CELL])
+        move_to_best_flow(lp, link)
+
+
+@kernel
 def lagrangian_term(lp: Relaxation, link: int) -> float:
     """The least, over a link's flows, of its cost less what the flow earns at the nodes' prices."""
     difference, least = price_difference(lp, link), math.inf
@@ -233,9 +241,7 @@ def cheapest_within(lp: Relaxation, cells: Ints) -> int:
 @entry
 def solve_relaxation(lp: Relaxation, meter: Ints) -> bool:
     """With all the cells, from the start. Returns whether there is a flow."""
-    for link in range(len(lp.links)):
-        restrict_cells(lp, link, lp.links[link, FIRST_CELL], lp.links[link, LAST_CELL])
-        move_to_best_flow(lp, link)
+    build_hulls(lp)
     state = PAUSED
     while state == PAUSED:
         lp.work[0] = 0

@@ -20,9 +20,6 @@ class Sparse(NamedTuple):
     def with_room(lines: int, entries: int) -> "Sparse":
         return Sparse(np.zeros(lines + 1, np.int64), np.empty(entries, np.int64), np.empty(entries))
 
-    def first_lines(self, lines: int) -> "Sparse":
-        return Sparse(self.start[: lines + 1], self.across[: self.start[lines]], self.value[: self.start[lines]])
-
     def selected(self, lines: Ints) -> "Sparse":
         out = Sparse.with_room(len(lines), int((self.start[lines + 1] - self.start[lines]).sum()))
         _select(self, lines, out)
