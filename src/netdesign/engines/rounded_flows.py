@@ -1,39 +1,45 @@
 """Rounded flows, for links that come in a few common sizes.
 
 If φ is non-decreasing and subadditive, the φ of the capacities in a cut that carries D sum to φ(D) or more. So a design
-for D also carries φ(D) under the capacities φ(u), and that one flow states an inequality on every cut at once. For a
-divisor d and r = D mod d, mixed-integer rounding gives φ(u) = r ⌊u / d⌋ + min(r, u mod d).
-"""
+for D also carries φ(D) under the capacities φ(u), and that one flow states an inequality on every cut at once.
 
-import itertools
+Give some sizes a weight each, and let φ(u) be the least weight of any of them that add up to u or more. Whatever the
+weights, that is such a function. The best weights are the facets of the knapsack covering polyhedron.
+"""
 
 import numpy as np
 
+from netdesign.engines.covers import LightestCovers, facets
 from netdesign.model.arrays import Ints, Table
 
 MOST_DEMAND = 1 << 30
 
-_MOST_MODULES = 6
+_MOST_MODULES, _MOST_LIFTED = 5, 4
 _MODULE_SHARE = 0.03
 """A capacity is a *module* if so many of the options have it."""
 
 
-def roundings(capacities: Ints, demand: int, most: int) -> tuple[Ints, Table]:
-    """The distinct capacities, and a row for each rounding: what it makes of them, and last of the demand.
+def roundings(capacities: Ints, costs: Ints, demand: int, most: int) -> tuple[Ints, Table]:
+    """The options' distinct capacities, and a row for each rounding: what it makes of them, and last of the demand.
 
-    The first row rounds nothing. The next divide by each module, then by its half and its third, and the rest round
-    those again.
+    The first row rounds nothing. The others follow in the order of their promise.
     """
-    sizes, counts = np.unique(capacities, return_counts=True)
-    is_module = (counts >= max(_MODULE_SHARE * len(capacities), 3)) & (sizes < demand)
-    modules, plain = np.flatnonzero(is_module)[::-1][:_MOST_MODULES], np.append(np.minimum(sizes, demand), demand)
+    sizes, size_of, counts = np.unique(capacities, return_inverse=True, return_counts=True)
+    plain = np.append(np.minimum(sizes, demand), demand)
+    common = (-counts).argsort(kind="stable")
+    common = common[sizes[common] < demand]
+    modules = common[counts[common] >= max(_MODULE_SHARE * len(capacities), 3)][:_MOST_MODULES]
+    # Lifting the smallest size first gives every other size a share in proportion.
+    lifted = dict.fromkeys([*sizes[:1].tolist(), *sizes[common[len(modules) :][:_MOST_LIFTED]].tolist()])
+    typical = [float(np.median(costs[size_of == module])) for module in modules]
     found = [plain // np.gcd.reduce(plain)]
-    for number, own in enumerate(found):
-        for parts, divisor in itertools.product((1,) if number else (1, 2, 3), own[modules].tolist()):
-            if divisor and (remainder := own.item(-1) * parts % divisor):
-                rounded = remainder * (own * parts // divisor) + np.minimum(remainder, own * parts % divisor)
-                rounded //= np.gcd.reduce(rounded)
-                is_weak = any((rounded / rounded[-1] >= other / other[-1]).all() for other in found)
-                if len(found) < most and not is_weak:
-                    found.append(rounded)
+    for weights in facets(sizes[modules].tolist(), typical, demand):
+        if len(found) == most:
+            break
+        covers = LightestCovers(sizes[modules].tolist(), weights, demand)
+        for size in lifted:
+            covers.lift(size)
+        rounded = covers.weight_of(plain)
+        if not any((rounded * other[-1] >= other * rounded[-1]).all() for other in found):
+            found.append(rounded // np.gcd.reduce(rounded))
     return sizes, np.array(found)

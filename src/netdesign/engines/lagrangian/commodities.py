@@ -29,6 +29,10 @@ class Commodities(NamedTuple):
     is_reversed: bool = False
     """Whether they run against the arcs, from the one sink to the sources."""
 
+    @property
+    def is_rounded(self) -> bool:
+        return bool((self.shares < WHOLE).any())
+
 
 def commodities_for(arcs: Arcs) -> Commodities | None:
     """None if they would add little to the plain flow."""
@@ -44,7 +48,7 @@ def commodities_for(arcs: Arcs) -> Commodities | None:
         return Commodities(sources.item(), sinks, amounts, capacities, shares, is_reversed)
     if len(sinks) > 1:
         return None
-    capacities, rounded = roundings(arcs.capacity, amounts.item(), _MOST_ROUNDINGS)
+    capacities, rounded = roundings(arcs.capacity, arcs.cost, amounts.item(), _MOST_ROUNDINGS)
     shares, paid = -(-rounded[:, :-1] * WHOLE // rounded[:, -1:]), np.append(amounts, [0] * (len(rounded) - 1))
     commodities = Commodities(sources.item(), sinks.repeat(len(paid)), paid, capacities, shares.T.copy())
     return commodities if len(rounded) > 1 else None

@@ -1,19 +1,16 @@
-"""The prices for one demand: where they start, the bound that they prove, and the options that they rule out."""
+"""What prices are worth for one demand: the bound that they prove, and the options that they rule out."""
 
 import numpy as np
 
 from netdesign.engines.arcs import Arcs
-from netdesign.engines.lagrangian import volume
 from netdesign.engines.lagrangian.commodities import WHOLE, Commodities
+from netdesign.engines.lagrangian.profits import MOST_PRICE, ScaledArcs, find_penalties
 from netdesign.graph.shortest_paths import UNREACHED, Digraph
-from netdesign.model.arrays import Floats, Ints
+from netdesign.model.arrays import Floats, Ints, Table
 from netdesign.runtime.run import Run
 
 _COST_BITS = 28
 """The allowed cost is scaled by a power of 2 to about so many bits."""
-
-_OVERSHOOT = 1.02
-"""Steps aim past the allowed cost, so that they do not vanish as the gap closes."""
 
 
 class Pricing:
@@ -22,43 +19,42 @@ class Pricing:
     def __init__(self, arcs: Arcs, commodities: Commodities, allowed: int, run: Run) -> None:
         self._arcs, self._commodities, self._run = arcs, commodities, run
         self._shift = _COST_BITS - (allowed - arcs.fixed_cost + 1).bit_length()
-        self._tables = np.zeros((4, arcs.instance.nodes, len(commodities.sinks)), np.int64)
-        self._state = np.zeros(7)
-        self._state[[volume.STEP, volume.WEIGHT]] = volume.FIRST_STEP, volume.FIRST_WEIGHT
-        self._build(np.zeros(len(arcs.option)))
-        self._start_from_shortest_paths()
-        self.bound = 0
+        self.scaled, self.bound = self._scaled_arcs(), 0
+        self.usage = np.zeros(len(arcs.option))
+        """How far the relaxation takes each option. Whatever finds the prices fills it in."""
 
-    @property
-    def usage(self) -> Floats:
-        return self._dual.usage
+    def scaled_limit(self, allowed: int) -> int:
+        left = allowed - self._arcs.fixed_cost
+        return left << self._shift if self._shift >= 0 else left >> -self._shift
 
-    def ascend(self, iterations: int, allowed: int) -> None:
-        target, flat = self._scaled_limit(allowed + 1) * _OVERSHOOT, self._tables.reshape(4, -1)
-        volume.ascend(self._dual, flat, target, iterations, self._run.meter)
+    def prove(self, prices: Table, allowed: int) -> tuple[Ints, int]:
+        """Raise the bound. Returns the options' penalties and the bound at these prices, both scaled."""
+        bound = find_penalties(self.scaled, prices, penalty := np.empty_like(self._arcs.option))
+        whole = -(-bound >> self._shift) if self._shift >= 0 else bound << -self._shift
+        self.bound = min(max(self.bound, whole + self._arcs.fixed_cost), allowed + 1)
+        self._run.count(20_000 + 20 * len(penalty))
+        return penalty, bound
 
-    def reduce(self, allowed: int) -> None:
+    def reduce(self, prices: Table, allowed: int) -> None:
         """Prove the bound, and drop each option that would lift it past `allowed`.
 
         An arc that is used lies on a path from the source to a sink, so the penalties along that path count too.
         """
-        arcs, commodities, penalty = self._arcs, self._commodities, np.empty_like(self._arcs.option)
-        bound = volume.find_penalties(self._dual, penalty)
-        tail, head = self._ends()
+        arcs, commodities, (tail, head) = self._arcs, self._commodities, self._ends()
+        penalty, bound = self.prove(prices, allowed)
         length, nodes = arcs.least_per_arc(penalty), arcs.instance.nodes
         before = Digraph.of(nodes, tail, head).distances(commodities.source, length)
         after = Digraph.of(nodes, head, tail).distances(commodities.sinks, length)
         penalty += (before[tail] + after[head])[arcs.arc_of]
-        kept = np.flatnonzero(penalty <= self._scaled_limit(allowed) - bound)
-        whole = -(-bound >> self._shift) if self._shift >= 0 else bound << -self._shift
-        self.bound = min(max(self.bound, whole + arcs.fixed_cost), allowed + 1) if len(kept) else allowed + 1
-        self._run.count(300_000 + 200 * len(penalty))
+        kept = np.flatnonzero(penalty <= self.scaled_limit(allowed) - bound)
+        self.bound = self.bound if len(kept) else allowed + 1
+        self._run.count(280_000 + 180 * len(penalty))
         arcs.keep(kept)
-        self._build(self.usage[kept])
+        self.scaled, self.usage = self._scaled_arcs(), self.usage[kept]
 
     def paths_to_sinks(self) -> Ints:
         """The arcs of shortest paths, where an option is the cheaper the more it has been used."""
-        arcs, commodities, (cost, rate, _) = self._arcs, self._commodities, self._dual.options.T
+        arcs, commodities, (cost, rate, _) = self._arcs, self._commodities, self.scaled.options.T
         length = cost * (1.001 - self.usage.clip(max=1)) + rate * commodities.amounts.min()
         graph = Digraph.of(arcs.instance.nodes, *self._ends())
         graph.distances(commodities.source, arcs.least_per_arc(length.astype(np.int64)))
@@ -69,56 +65,39 @@ class Pricing:
                 node = tail[came_by[node]]
         return np.fromiter(taken, np.int64)
 
-    def _scaled_limit(self, allowed: int) -> int:
-        left = allowed - self._arcs.fixed_cost
-        return left << self._shift if self._shift >= 0 else left >> -self._shift
-
-    def _scaled(self, costs: Ints) -> Ints:
-        """Rounded down, and cut off where they are too dear to matter."""
-        if self._shift < 0:
-            return np.minimum(costs >> -self._shift, volume.MOST_PRICE)
-        return np.minimum(costs, volume.MOST_PRICE >> self._shift) << self._shift
-
-    def _ends(self) -> tuple[Ints, Ints]:
-        arcs = self._arcs
-        return (arcs.head, arcs.tail) if self._commodities.is_reversed else (arcs.tail, arcs.head)
-
-    def _build(self, usage: Floats) -> None:
-        arcs, (source, sinks, amounts, capacities, shares, _) = self._arcs, self._commodities
-        cost, rate = self._scaled(arcs.cost), self._scaled(arcs.flow_cost)
-        columns = *self._ends(), arcs.first[:-1], arcs.first[1:], arcs.least_per_arc(cost), arcs.least_per_arc(rate)
-        options = np.column_stack((cost, rate, np.searchsorted(capacities, arcs.capacity)))
-        prices, trial, imbalance, average = self._tables
-        self._dual = volume.Dual(
-            np.column_stack(columns),
-            options,
-            shares,
-            amounts,
-            source,
-            sinks,
-            prices,
-            trial,
-            imbalance,
-            average,
-            usage,
-            self._state,
-        )
-
-    def _start_from_shortest_paths(self) -> None:
+    def first_prices(self) -> Table:
         """Of rounded flows, the one whose path is dearest starts with all the cost. Sinks share it by their amounts."""
         arcs, (source, sinks, amounts, _, shares, _) = self._arcs, self._commodities
-        graph, (cost, rate, size) = Digraph.of(arcs.instance.nodes, *self._ends()), self._dual.options.T
+        graph, (cost, rate, size) = Digraph.of(arcs.instance.nodes, *self._ends()), self.scaled.options.T
 
         def distances(length: Floats) -> Ints:
             return graph.distances(source, arcs.least_per_arc(np.minimum(length, UNREACHED).astype(np.int64)))
 
-        if (shares == WHOLE).all():
+        if not self._commodities.is_rounded:
             distance = distances(cost + rate * float(amounts.sum()))
             prices = np.minimum.outer(distance, distance[sinks]) * (amounts / amounts.sum())
         else:
             each = [
                 distances(cost * (WHOLE / shares[size, at]) + rate * float(amounts[at])) for at in range(len(sinks))
             ]
-            best, prices = max(range(len(each)), key=lambda at: each[at][sinks[0]]), np.zeros(self._tables[0].shape)
+            best = max(range(len(each)), key=lambda at: each[at][sinks[0]])
+            prices = np.zeros((arcs.instance.nodes, len(sinks)))
             prices[:, best] = np.minimum(each[best], each[best][sinks[0]])
-        self._tables[0] = np.minimum(prices, volume.MOST_PRICE)
+        return np.asarray(np.minimum(prices, MOST_PRICE), np.int64)
+
+    def _scaled(self, costs: Ints) -> Ints:
+        """Rounded down, and cut off where they are too dear to matter."""
+        if self._shift < 0:
+            return np.minimum(costs >> -self._shift, MOST_PRICE)
+        return np.minimum(costs, MOST_PRICE >> self._shift) << self._shift
+
+    def _ends(self) -> tuple[Ints, Ints]:
+        arcs = self._arcs
+        return (arcs.head, arcs.tail) if self._commodities.is_reversed else (arcs.tail, arcs.head)
+
+    def _scaled_arcs(self) -> ScaledArcs:
+        arcs, (source, sinks, amounts, capacities, shares, _) = self._arcs, self._commodities
+        cost, rate = self._scaled(arcs.cost), self._scaled(arcs.flow_cost)
+        columns = *self._ends(), arcs.first[:-1], arcs.first[1:], arcs.least_per_arc(cost), arcs.least_per_arc(rate)
+        options = np.column_stack((cost, rate, np.searchsorted(capacities, arcs.capacity)))
+        return ScaledArcs(np.column_stack(columns), options, shares, amounts, source, sinks)

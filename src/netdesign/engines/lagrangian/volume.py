@@ -1,24 +1,18 @@
 """The volume algorithm (Barahona and Anbil, 2000) on the prices of the commodities at the nodes.
 
-With conservation priced out, each arc takes the option that earns most over its cost, or none. What the sinks pay, less
-all those profits, is a lower bound at any prices. The prices move along a running average of the imbalances.
-All sums are in integers, so the bound is exact, and the loops over the commodities use vector instructions.
+The prices move along a running average of the imbalances. Its steps are cheap however many commodities there are, but
+it needs thousands, and stops a little short of the best bound.
 """
 
 from typing import NamedTuple
 
+import numpy as np
+
 from netdesign.engines.lagrangian.commodities import SHARE_BITS, WHOLE
+from netdesign.engines.lagrangian.profits import HEAD, MOST_PRICE, RATE, SIZE, TAIL, ScaledArcs, best_option
 from netdesign.model.arrays import Floats, Ints, Table
 from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import spend
-
-MOST_PRICE = 1 << 30
-
-TAIL, HEAD, FIRST, STOP, LEAST_COST, LEAST_RATE = range(6)
-"""The columns of `arcs`."""
-
-COST, RATE, SIZE = range(3)
-"""The columns of `options`. SIZE is a row of `shares`."""
 
 STEP, WEIGHT, NORM, BEST, EARLIER, FAILURES, ITERATIONS = range(7)
 """The entries of `state`. WEIGHT is the most that a new imbalance has in the average, and NORM is the average's."""
@@ -26,82 +20,61 @@ STEP, WEIGHT, NORM, BEST, EARLIER, FAILURES, ITERATIONS = range(7)
 _FINE_BITS, _COARSE_BITS = 10, 4
 """The average is kept to so many more bits than a share, and products are taken of so many fewer."""
 
-FIRST_STEP, _LEAST_STEP, _FAILURES_PER_STEP = 0.1, 1e-3, 20
-FIRST_WEIGHT, _LEAST_WEIGHT, _GOOD_PROGRESS = 0.05, 0.001, 0.1
+_FIRST_STEP, _LEAST_STEP, _FAILURES_PER_STEP = 0.1, 1e-3, 20
+_FIRST_WEIGHT, _LEAST_WEIGHT, _GOOD_PROGRESS = 0.05, 0.001, 0.1
 """The average gets a longer memory whenever a hundred iterations close less of the gap than this."""
 
+_OVERSHOOT = 1.02
+"""Steps aim past their target, so that they do not vanish as the gap closes."""
 
-class Dual(NamedTuple):
-    arcs: Table
-    options: Table
-    shares: Table
-    amounts: Ints
-    source: int
-    sinks: Ints
-    prices: Table
-    """The best so far, for each node and commodity."""
+
+class Volume:
+    def __init__(self, prices: Table) -> None:
+        self._tables, self._state = np.zeros((4, *prices.shape), np.int64), np.zeros(7)
+        self._tables[0], self._state[[STEP, WEIGHT]] = prices, (_FIRST_STEP, _FIRST_WEIGHT)
+        self.prices: Table = self._tables[0]
+        """The best so far."""
+
+    def ascend(self, scaled: ScaledArcs, usage: Floats, target: int, iterations: int, meter: Ints) -> None:
+        """Steps aim for a bound of `target`. Output: how often each option has been taken of late."""
+        dual = _Dual(scaled, self._tables[1], self._tables[2], usage, self._state)
+        _ascend(dual, self._tables.reshape(4, -1), target * _OVERSHOOT, iterations, meter)
+
+
+class _Dual(NamedTuple):
+    scaled: ScaledArcs
     trial: Table
     imbalance: Table
-    average: Table
     usage: Floats
-    """How often each option has been taken of late."""
     state: Floats
 
 
 @kernel
-def _profit(dual: Dual, prices: Table, arc: int, option: int) -> int:
-    tail, head, amounts = prices[dual.arcs[arc, TAIL]], prices[dual.arcs[arc, HEAD]], dual.amounts
-    shares, rate, earned = dual.shares[dual.options[option, SIZE]], dual.options[option, RATE], 0
-    for each in range(len(amounts)):
-        earned += shares[each] * max(head[each] - tail[each] - rate * amounts[each], 0)
-    return int(((earned + WHOLE - 1) >> SHARE_BITS) - dual.options[option, COST])
-
-
-@kernel
-def _best_option(dual: Dual, prices: Table, arc: int) -> tuple[int, int]:
-    """The option, or -1, and its profit."""
-    tail, head, amounts = prices[dual.arcs[arc, TAIL]], prices[dual.arcs[arc, HEAD]], dual.amounts
-    rate, most, best, chosen = dual.arcs[arc, LEAST_RATE], 0, 0, -1
-    if rate == 0:
-        for each in range(len(amounts)):
-            most += max(head[each] - tail[each], 0)
-    else:
-        for each in range(len(amounts)):
-            most += max(head[each] - tail[each] - rate * amounts[each], 0)
-    for option in range(dual.arcs[arc, FIRST], dual.arcs[arc, STOP] if most > dual.arcs[arc, LEAST_COST] else 0):
-        if most - dual.options[option, COST] > best:
-            profit = _profit(dual, prices, arc, option)
-            if profit > best:
-                best, chosen = profit, option
-    return chosen, best
-
-
-@kernel
-def _evaluate(dual: Dual, weight: float) -> int:
+def _evaluate(dual: _Dual, weight: float) -> int:
     """The bound at the trial prices. Output: the imbalances, which must start at 0, and the usage."""
-    prices, amounts, bound = dual.trial, dual.amounts, 0
+    scaled, prices, amounts, bound = dual.scaled, dual.trial, dual.scaled.amounts, 0
     for each in range(len(amounts)):
-        bound += prices[dual.sinks[each], each] - prices[dual.source, each]
-        dual.imbalance[dual.sinks[each], each] += WHOLE
-        dual.imbalance[dual.source, each] -= WHOLE
+        bound += prices[scaled.sinks[each], each] - prices[scaled.source, each]
+        dual.imbalance[scaled.sinks[each], each] += WHOLE
+        dual.imbalance[scaled.source, each] -= WHOLE
     for option in range(len(dual.usage)):
         dual.usage[option] = dual.usage[option] * (1 - weight) + 1e-30  # The floor keeps clear of slow, tiny floats.
-    for arc in range(len(dual.arcs)):
-        option, profit = _best_option(dual, prices, arc)
+    for arc in range(len(scaled.arcs)):
+        option, profit = best_option(scaled, prices, arc)
         if option >= 0:
             bound -= profit
             dual.usage[option] += weight
-            tail, head = prices[dual.arcs[arc, TAIL]], prices[dual.arcs[arc, HEAD]]
-            shares, rate = dual.shares[dual.options[option, SIZE]], dual.options[option, RATE]
+            tail, head = prices[scaled.arcs[arc, TAIL]], prices[scaled.arcs[arc, HEAD]]
+            shares, rate = scaled.shares[scaled.options[option, SIZE]], scaled.options[option, RATE]
             for end in (TAIL, HEAD):
-                imbalance, sign = dual.imbalance[dual.arcs[arc, end]], 1 if end == TAIL else -1
+                imbalance, sign = dual.imbalance[scaled.arcs[arc, end]], 1 if end == TAIL else -1
                 for each in range(len(amounts)):
                     imbalance[each] += sign * shares[each] * (head[each] - tail[each] > rate * amounts[each])
     return bound
 
 
 @kernel
-def _blend(dual: Dual, imbalance: Ints, average: Ints) -> float:
+def _blend(dual: _Dual, imbalance: Ints, average: Ints) -> float:
     """Mix the imbalance into the average, so as to make that short. Returns their product."""
     state, own, mixed, norm = dual.state, 0, 0, 0
     for at in range(len(average)):
@@ -118,12 +91,12 @@ def _blend(dual: Dual, imbalance: Ints, average: Ints) -> float:
 
 
 @entry
-def ascend(dual: Dual, flat: Table, target: float, iterations: int, meter: Ints) -> None:
-    """`flat` has the four tables of prices and imbalances as its rows. Steps aim for a bound of `target`."""
+def _ascend(dual: _Dual, flat: Table, target: float, iterations: int, meter: Ints) -> None:
+    """The rows of `flat` are the best prices, the trial ones, the imbalances and their average."""
     prices, trial, imbalance, average, state = flat[0], flat[1], flat[2], flat[3], dual.state
     unit = 2.0 ** (SHARE_BITS - 2 * _COARSE_BITS - _FINE_BITS)
     for _ in range(iterations):
-        spend(meter, len(dual.arcs) * (12 + len(dual.amounts) // 3) + len(prices))
+        spend(meter, len(dual.scaled.arcs) * (12 + len(dual.scaled.amounts) // 3) + len(prices))
         step = min(state[STEP] * max(target - state[BEST], 1.0) * unit / max(state[NORM], 1.0), 1024.0)
         for at in range(len(prices)):
             trial[at] = min(max(prices[at] + int(step * average[at]), -MOST_PRICE), MOST_PRICE)
@@ -143,20 +116,3 @@ def ascend(dual: Dual, flat: Table, target: float, iterations: int, meter: Ints)
             if state[BEST] - state[EARLIER] < _GOOD_PROGRESS * (target - state[BEST]):
                 state[WEIGHT] = max(state[WEIGHT] * 0.7, _LEAST_WEIGHT)
             state[EARLIER] = state[BEST]
-
-
-@entry
-def find_penalties(dual: Dual, out: Ints) -> int:
-    """Returns the bound at the best prices. Output: how much higher it would be if each option had to be taken."""
-    bound = 0
-    for each in range(len(dual.amounts)):
-        bound += dual.prices[dual.sinks[each], each] - dual.prices[dual.source, each]
-    for arc in range(len(dual.arcs)):
-        best = 0
-        for option in range(dual.arcs[arc, FIRST], dual.arcs[arc, STOP]):
-            out[option] = -_profit(dual, dual.prices, arc, option)
-            best = max(best, -out[option])
-        for option in range(dual.arcs[arc, FIRST], dual.arcs[arc, STOP]):
-            out[option] += best
-        bound -= best
-    return bound

@@ -15,8 +15,9 @@ def add_rounded_flows(model: LinearModel, formulation: Formulation) -> None:
     instance, demand = formulation.instance, formulation.least
     if instance.amount_links > 2 or instance.has_failures or not 0 < demand < MOST_DEMAND:
         return
-    capacities = np.array([size for link in formulation.links for size in link.capacity if size], np.int64)
-    sizes, rows = roundings(capacities, demand, _MOST_ROUNDINGS)
+    steps = [step for link in formulation.links for step in zip(link.capacity, link.cost, strict=True) if step[0]]
+    capacities, costs = np.array(steps, np.int64).reshape(-1, 2).T
+    sizes, rows = roundings(capacities, costs, demand, _MOST_ROUNDINGS)
     for number, (*rounded, amount) in enumerate(rows[1:].tolist()):
         if amount <= ROW_RANGE:
             _add_flow(model, formulation, number, {0: 0, **dict(zip(sizes.tolist(), rounded, strict=True))}, amount)
