@@ -37,6 +37,19 @@ class Chosen:
         return self.choose(problem, incumbent.question).improve(problem, incumbent, run)
 
 
+@dataclass(frozen=True)
+class Begun:
+    """Lets rounds that are already set up take part in a race."""
+
+    rounds: Rounds
+
+    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
+        return None
+
+    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
+        return self.rounds
+
+
 class Runner(NamedTuple):
     engine: Engine
     share: float = 1
@@ -65,8 +78,9 @@ class Race:
         while running:
             turn = min(running, key=lambda number: work[number] / runners[number].share)
             before, (_, share, _, most) = run.work, runners[turn]
-            favourites = [number for number, runner in enumerate(runners) if runner.share > share and rounds[number]]
-            is_spent = most is not None and work[turn] > most and favourites and running.keys().isdisjoint(favourites)
+            if is_spent := most is not None and work[turn] > most:
+                favourites = {number for number, other in enumerate(runners) if other.share > share and rounds[number]}
+                is_spent = bool(favourites) and favourites.isdisjoint(running)
             if not is_spent and advance(running[turn]):
                 work[turn], rounds[turn] = work[turn] + run.work - before, rounds[turn] + 1
                 yield

@@ -26,11 +26,11 @@ def roundings(capacities: Ints, costs: Ints, demand: int, most: int) -> tuple[In
     """
     sizes, size_of, counts = np.unique(capacities, return_inverse=True, return_counts=True)
     plain = np.append(np.minimum(sizes, demand), demand)
-    common = (-counts).argsort(kind="stable")
-    common = common[sizes[common] < demand]
-    modules = common[counts[common] >= max(_MODULE_SHARE * len(capacities), 3)][:_MOST_MODULES]
+    ranked = (-counts * np.sqrt(sizes)).argsort(kind="stable")  # Common and large sizes matter most.
+    ranked = ranked[sizes[ranked] < demand]
+    modules = ranked[counts[ranked] >= max(_MODULE_SHARE * len(capacities), 3)][:_MOST_MODULES]
     # Lifting the smallest size first gives every other size a share in proportion.
-    lifted = dict.fromkeys([*sizes[:1].tolist(), *sizes[common[len(modules) :][:_MOST_LIFTED]].tolist()])
+    lifted = dict.fromkeys([*sizes[:1].tolist(), *sizes[ranked[~np.isin(ranked, modules)][:_MOST_LIFTED]].tolist()])
     typical = [float(np.median(costs[size_of == module])) for module in modules]
     found = [plain // np.gcd.reduce(plain)]
     for weights in facets(sizes[modules].tolist(), typical, demand):

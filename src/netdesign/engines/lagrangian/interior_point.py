@@ -41,7 +41,7 @@ class InteriorPoint:
         self._start(cost, first, stop - first)
 
     @staticmethod
-    def if_affordable(scaled: ScaledArcs, most_products: int, run: Run) -> "InteriorPoint | None":
+    def if_affordable(scaled: ScaledArcs, run: Run, most_products: int = 1 << 20) -> "InteriorPoint | None":
         """For commodities with one sink. `most_products` is for each arc, and bounds how dense the factor may get."""
         nodes, ends = np.unique(scaled.arcs[:, [profits.TAIL, profits.HEAD]], return_inverse=True)
         arcs, width = len(scaled.arcs), len(scaled.sinks)
@@ -74,7 +74,7 @@ class InteriorPoint:
     def step(self) -> bool:
         """Returns False if it has converged, or rounding error has stopped it."""
         values, reduced_costs, gap = self._values, self._reduced_costs, self.gap
-        if self._steps == _MOST_STEPS or gap < _LEAST_GAP:
+        if self._steps == _MOST_STEPS or not gap > _LEAST_GAP:
             return False
         self._steps += 1
         self._run.count(300_000 + _WORK_PER_COLUMN * len(values))

@@ -1,0 +1,105 @@
+"""Branch and bound on the rounded flows. An arc takes one of its larger options, or it takes none of those.
+
+Each branch is solved afresh, on the options that its parent did not rule out. The branch of least bound goes first.
+"""
+
+import heapq
+import itertools
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.engines.base import Incumbent, Rounds
+from netdesign.engines.lagrangian.designs import DesignSearch
+from netdesign.engines.lagrangian.interior_point import InteriorPoint
+from netdesign.engines.lagrangian.pricing import Pricing
+from netdesign.engines.lagrangian.relaxation import Relaxation
+from netdesign.model.arrays import Ints
+from netdesign.runtime.run import Run
+
+_ROUGHLY, _CLOSELY = 0.2, 0.01
+"""A branch is solved to within the first share of its gap, and then the second if no arc is plainly fractional."""
+
+_PLAINLY_FRACTIONAL, _FRACTIONAL = 0.02, 1e-4
+
+
+class _Branch(NamedTuple):
+    bound: int
+    order: int
+    numbers: Ints
+    required: tuple[int, ...]
+    """These two are as `Pricing.restricted` takes them."""
+
+
+class ArcTree:
+    def __init__(self, root: Pricing, incumbent: Incumbent, designs: DesignSearch, run: Run) -> None:
+        self._root, self._incumbent, self._designs, self._run = root, incumbent, designs, run
+        self._open, self._order, self._bytes = list[_Branch](), itertools.count(), 0
+        self._began = self._next_look = run.work
+
+    def rounds(self, most_bytes: int) -> Rounds:
+        """It gives up if the open branches outgrow the memory, or one can be neither closed nor split."""
+        incumbent = self._incumbent
+        self._push(self._root.bound, self._root.arcs.number, ())
+        while self._open and self._open[0].bound <= incumbent.allowed:
+            branch = heapq.heappop(self._open)
+            incumbent.prove(branch.bound)
+            self._bytes -= branch.numbers.nbytes
+            pricing = self._root.restricted(branch.numbers, branch.required, branch.bound)
+            if not (yield from self._expand(pricing)) or self._bytes > most_bytes or not self._run.affords(self._bytes):
+                return
+        incumbent.prove(incumbent.allowed + 1)
+
+    def _push(self, bound: int, numbers: Ints, required: tuple[int, ...]) -> None:
+        heapq.heappush(self._open, _Branch(bound, next(self._order), numbers, required))
+        self._bytes += numbers.nbytes
+
+    def _expand(self, pricing: Pricing) -> Generator[None, None, bool]:
+        """Returns whether the branch was closed or split."""
+        incumbent = self._incumbent
+        pricing.drop_dead_ends(incumbent.allowed)
+        if pricing.bound > incumbent.allowed:
+            return True
+        if not (method := InteriorPoint.if_affordable(pricing.scaled, self._run)):
+            return False
+        relaxation = Relaxation(pricing, method, incumbent)
+        yield from relaxation.until_within(_ROUGHLY)
+        if is_nearly_whole := _most_fractional(pricing, _PLAINLY_FRACTIONAL) is None:
+            yield from relaxation.until_within(_CLOSELY)
+        if pricing.bound <= incumbent.allowed and (is_nearly_whole or self._run.work >= self._next_look):
+            yield from self._look_for_designs(pricing)
+            yield from relaxation.until_within(_ROUGHLY)
+        if pricing.bound <= incumbent.allowed:
+            pricing.reduce(relaxation.path[-1], incumbent.allowed)
+        if pricing.bound > incumbent.allowed:
+            return True
+        if (first_larger := _most_fractional(pricing, _FRACTIONAL)) is None:
+            return (yield from self._designs.exhaust(pricing.arcs))
+        self._split(pricing, first_larger)
+        return True
+
+    def _look_for_designs(self, pricing: Pricing) -> Rounds:
+        """Now and then, for a small share of the work."""
+        run, before = self._run, self._run.work
+        yield from self._designs.near(pricing, (before - self._began) // 50)
+        self._next_look = run.work + max(10 * (run.work - before), (run.work - self._began) // 4)
+
+    def _split(self, pricing: Pricing, first_larger: int) -> None:
+        arcs, arc = pricing.arcs, pricing.arcs.arc_of[first_larger]
+        is_larger = np.zeros(len(arcs.option), bool)
+        is_larger[first_larger : arcs.first[arc + 1]] = True
+        is_elsewhere = (arcs.link != arcs.link[arc])[arcs.arc_of]
+        self._push(pricing.bound, arcs.number[~is_larger], pricing.required)
+        self._push(pricing.bound, arcs.number[is_larger | is_elsewhere], tuple({*pricing.required, arcs.key.item(arc)}))
+
+
+def _most_fractional(pricing: Pricing, least: float) -> int | None:
+    """The option before which to split an arc. Large and dear ones move the bound most."""
+    arcs, usage, firsts = pricing.arcs, pricing.usage, pricing.arcs.first[:-1]
+    totals, dearer_by = usage.cumsum(), np.abs(np.diff(arcs.cost, prepend=0))
+    from_here_on = totals[arcs.first[1:] - 1][arcs.arc_of] - totals + usage
+    fraction, dearer_by[firsts] = np.minimum(from_here_on, 1 - from_here_on), arcs.cost[firsts]
+    fraction[firsts[pricing.is_required]] = 0
+    scores = np.where(np.minimum(fraction, usage) > least, fraction * dearer_by * arcs.capacity, 0)
+    return int(scores.argmax()) if scores.any() else None
