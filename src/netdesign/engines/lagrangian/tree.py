@@ -15,7 +15,7 @@ from netdesign.engines.lagrangian.designs import DesignSearch
 from netdesign.engines.lagrangian.interior_point import InteriorPoint
 from netdesign.engines.lagrangian.pricing import Pricing
 from netdesign.engines.lagrangian.relaxation import Relaxation
-from netdesign.model.arrays import Ints
+from netdesign.model.arrays import Floats, Ints
 from netdesign.runtime.run import Run
 
 _ROUGHLY, _CLOSELY = 0.2, 0.01
@@ -95,11 +95,16 @@ class ArcTree:
 
 
 def _most_fractional(pricing: Pricing, least: float) -> int | None:
-    """The option before which to split an arc. Large and dear ones move the bound most."""
+    """The option before which to split an arc. A large one, far dearer than the other side, moves the bound most."""
     arcs, usage, firsts = pricing.arcs, pricing.usage, pricing.arcs.first[:-1]
-    totals, dearer_by = usage.cumsum(), np.abs(np.diff(arcs.cost, prepend=0))
-    from_here_on = totals[arcs.first[1:] - 1][arcs.arc_of] - totals + usage
-    fraction, dearer_by[firsts] = np.minimum(from_here_on, 1 - from_here_on), arcs.cost[firsts]
+
+    def from_here_on(values: Floats) -> Floats:
+        totals = values.cumsum()
+        return np.asarray(totals[arcs.first[1:] - 1][arcs.arc_of] - totals + values)
+
+    larger, paid = from_here_on(usage).clip(1e-9, 1 - 1e-9), from_here_on(usage * arcs.cost)
+    dearer_by = np.abs(paid / larger - (paid[firsts][arcs.arc_of] - paid) / (1 - larger))
+    fraction = np.minimum(larger, 1 - larger)
     fraction[firsts[pricing.is_required]] = 0
     scores = np.where(np.minimum(fraction, usage) > least, fraction * dearer_by * arcs.capacity, 0)
     return int(scores.argmax()) if scores.any() else None
