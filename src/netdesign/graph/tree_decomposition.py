@@ -8,7 +8,7 @@ import heapq
 import itertools
 import random
 from collections import Counter, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 Ends = tuple[int, ...]
@@ -28,13 +28,15 @@ class JoinTree(NamedTuple):
         return max(map(len, self.boundaries))
 
 
-def join_trees(ends: Sequence[Ends], choices: Sequence[int], most_width: int) -> Iterator[JoinTree | None]:
+def join_trees(
+    ends: Sequence[Ends], choices: Sequence[int], most_width: int, check: Callable[[], None]
+) -> Iterator[JoinTree | None]:
     """One try after another, on two links or more. Link i has these ends, or fewer than two, and so many choices.
 
-    A try is None if some boundary would have more than `most_width` nodes.
+    A try is None if some boundary would have more than `most_width` nodes. It calls `check` often, which may raise.
     """
     for seed in itertools.count():
-        yield _Elimination(ends, choices, random.Random(seed)).run(most_width)
+        yield _Elimination(ends, choices, random.Random(seed)).run(most_width, check)
 
 
 class _Elimination:
@@ -50,7 +52,7 @@ class _Elimination:
                 self._parts_at.setdefault(node, set()).add(link)
                 self._neighbours.setdefault(node, set()).update(other for other in own if other != node)
 
-    def run(self, most_width: int) -> JoinTree | None:
+    def run(self, most_width: int, check: Callable[[], None]) -> JoinTree | None:
         neighbours = self._neighbours
         keys = {node: self._key(node, most_width) for node in neighbours}
         queue = [(key, node) for node, key in keys.items()]
@@ -59,6 +61,7 @@ class _Elimination:
             key, node = heapq.heappop(queue)
             if keys.get(node) != key:
                 continue
+            check()
             del keys[node]
             around = neighbours.pop(node)
             if len(around) > most_width:

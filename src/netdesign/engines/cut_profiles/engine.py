@@ -56,7 +56,7 @@ class CutProfiles:
     def _decompose(self, leaves: Leaves, run: Run) -> Generator[None, None, JoinTree | None]:
         """Try again for as long as that is cheap beside the work that the best tree promises."""
         best = None
-        for tries, tree in enumerate(join_trees(leaves.ends, leaves.choices, self.most_width), 1):
+        for tries, tree in enumerate(join_trees(leaves.ends, leaves.choices, self.most_width, run.check), 1):
             run.count(_WORK_PER_LINK * len(leaves.links))
             best = tree if tree and (best is None or tree.effort < best.effort) else best
             if tries == _MOST_TRIES or (tries * 100_000 * len(leaves.links) > best.effort if best else tries == 2):

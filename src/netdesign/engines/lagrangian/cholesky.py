@@ -118,12 +118,13 @@ def factorise(
 
 
 @entry
-def substitute(pattern: Pattern, panels: FloatTable, values: FloatTable, sums: Floats) -> None:
+def substitute(pattern: Pattern, panels: FloatTable, values: FloatTable, sums: Floats, meter: Ints) -> None:
     """Turn a right-hand side, with a row for each node by rank, into the solution. `sums` is scratch."""
     start, across, width = pattern.start, pattern.across, len(panels)
     for node in range(len(values)):
         first, own = start[node] * width, values[node]
         rest = sums[: (start[node + 1] - start[node]) * width]
+        spend(meter, len(rest) * (width + 4))
         for at in range(len(rest)):
             rest[at] = 0.0
         for row in range(width):

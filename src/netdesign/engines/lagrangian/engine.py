@@ -27,8 +27,8 @@ _CLOSE_ENOUGH = 0.02
 _SHARE_OF_REST, _HANDICAP = 1 / 4, 2
 """Beside the tree. It starts out as if it had done so many times the work of the first bound."""
 
-Ascent = Generator[None, None, list[Table]]
-"""Rounds that raise the bound. They end with the prices that are best at ruling out options."""
+_STEPS_OF_TRIAL = 2
+"""On a dense network, the volume algorithm gets the work of so many steps of the interior-point method."""
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,8 @@ class Lagrangian:
     """For the options that are left, or for the whole problem if no commodities suit it."""
     solver: Engine
     """For the few links that the relaxation uses."""
-    most_products: int = 200
-    """For each arc, in a step of the interior-point method. A denser network gets the volume algorithm."""
+    most_products: int = 40
+    """For each arc, in a step of the interior-point method. A denser network starts with the volume algorithm."""
     most_tree_gap: float = 0.04
     """Branching on the rounded flows pays if their bound is within this share of the cost."""
     most_bytes: int = 1 << 27
@@ -83,11 +83,14 @@ class _Search:
         self._designs, self._began = DesignSearch(problem, incumbent, engine.solver, run), run.work
 
     def rounds(self) -> Rounds:
-        pricing, prices, method = self._pricing, self._pricing.first_prices(), None
+        pricing, best = self._pricing, [self._pricing.first_prices()]
         if pricing.commodities.is_rounded:
-            yield from self._reduce([prices])
-            method = InteriorPoint.if_affordable(pricing.scaled, self._run, self._engine.most_products)
-        best = yield from self._by_interior_point(method) if method else self._by_volume(Volume(prices))
+            yield from self._reduce(best)
+        if not (method := self._interior_point(0)):
+            method = yield from self._by_volume(volume := Volume(best[0]))
+            best = [volume.prices]
+        if method:
+            best = yield from self._by_interior_point(method)
         handicap = _HANDICAP * (self._run.work - self._began)
         rest = self._by_rest(best)
         yield from self._reduce(best)
@@ -101,7 +104,15 @@ class _Search:
         runners = Runner(Begun(tree.rounds(self._engine.most_bytes))), Runner(Begun(rest), _SHARE_OF_REST, -handicap)
         yield from Race(*runners).improve(self._problem, self._incumbent, self._run)
 
-    def _by_interior_point(self, method: InteriorPoint) -> Ascent:
+    def _interior_point(self, work: int) -> InteriorPoint | None:
+        """If there are rounded flows, and a step is cheap for the network's size or takes no more than this work."""
+        scaled = self._pricing.scaled
+        most_products = max(self._engine.most_products * len(scaled.arcs), work // (len(scaled.sinks) + 2) ** 3 * 6)
+        is_rounded = self._pricing.commodities.is_rounded
+        return InteriorPoint.if_affordable(scaled, self._run, most_products) if is_rounded else None
+
+    def _by_interior_point(self, method: InteriorPoint) -> Generator[None, None, list[Table]]:
+        """Ends with the prices that are best at ruling out options."""
         relaxation = Relaxation(self._pricing, method, self._incumbent)
         while True:
             for _ in relaxation.until_within(_CLOSE_ENOUGH):
@@ -111,7 +122,8 @@ class _Search:
             if relaxation.is_within(_CLOSE_ENOUGH):
                 return relaxation.path[::-2]
 
-    def _by_volume(self, volume: Volume) -> Ascent:
+    def _by_volume(self, volume: Volume) -> Generator[None, None, InteriorPoint | None]:
+        """It hands over once it has ruled out so many options, or taken so long, that the other method is better."""
         pricing, incumbent, run, each = self._pricing, self._incumbent, self._run, self._engine.first_iterations
         iterations, bounds = each, list[int]()
         # Prices take long to spread through a large network, and the bound may stand still meanwhile.
@@ -124,8 +136,10 @@ class _Search:
                 work += run.work - before
             bounds.append(pricing.bound)
             yield from self._designs.near(pricing, work // 2)
+            if method := self._interior_point((run.work - self._began) // _STEPS_OF_TRIAL):
+                return method
             iterations = iterations * 3 // 2 if len(bounds) > 1 else 2 * iterations
-        return [volume.prices]
+        return self._interior_point(run.work - self._began)
 
     def _has_stalled(self, bounds: list[int]) -> bool:
         target = self._incumbent.allowed + 1

@@ -18,7 +18,7 @@ _TO_BOUNDARY = 0.97
 """How far a step goes toward where some variable would be 0."""
 
 _MOST_STEPS, _LEAST_GAP = 60, 1.0
-_BYTES_PER_COLUMN, _WORK_PER_COLUMN, _WORK_PER_NODE = 160, 40, 10_000
+_BYTES_PER_COLUMN, _WORK_PER_COLUMN, _WORK_PER_NODE = 160, 20, 10_000
 
 
 class InteriorPoint:
@@ -33,21 +33,22 @@ class InteriorPoint:
         tail, head = self._rank[scaled.arcs[:, profits.TAIL]], self._rank[scaled.arcs[:, profits.HEAD]]
         first, stop = self._option.searchsorted(scaled.arcs[:, [profits.FIRST, profits.STOP]]).T
         arcs = np.column_stack((tail, head, first, stop, pattern.blocks_between(tail, head)))
-        programme = Programme(arcs, np.column_stack((shares, np.full(len(cost), -1.0))), self._rank.item(scaled.source))
-        self._equations = equations = NormalEquations(programme, pattern, run)
+        options = np.column_stack((shares, np.full(len(cost), -1.0)))
+        programme = Programme(arcs, options, self._rank.item(scaled.source), run.meter)
+        self._equations = equations = NormalEquations(programme, pattern)
         self._needs = np.zeros(equations.row_count)
         needs = equations.rows(self._needs)
         needs.nodes[self._rank[scaled.sinks[0]]], needs.nodes[programme.source], needs.arcs[:, -1] = 1, -1, -1
         self._start(cost, first, stop - first)
 
     @staticmethod
-    def if_affordable(scaled: ScaledArcs, run: Run, most_products: int = 1 << 20) -> "InteriorPoint | None":
-        """For commodities with one sink. `most_products` is for each arc, and bounds how dense the factor may get."""
+    def if_affordable(scaled: ScaledArcs, run: Run, most_products: int = 1 << 62) -> "InteriorPoint | None":
+        """For commodities with one sink. `most_products` is as `find_pattern` takes it."""
         nodes, ends = np.unique(scaled.arcs[:, [profits.TAIL, profits.HEAD]], return_inverse=True)
         arcs, width = len(scaled.arcs), len(scaled.sinks)
         tail, head = ends.reshape(-1, 2).T
         run.count(_WORK_PER_NODE * len(nodes))
-        if pattern := find_pattern(len(nodes), tail, head, most_products * arcs, run):
+        if pattern := find_pattern(len(nodes), tail, head, most_products, run):
             blocks, columns = len(pattern.across) + arcs, 2 * len(scaled.options) + 2 * width * arcs
             if run.affords(8 * blocks * (width + 1) ** 2 + _BYTES_PER_COLUMN * columns):
                 return InteriorPoint(scaled, nodes, pattern, run)
@@ -77,7 +78,7 @@ class InteriorPoint:
         if self._steps == _MOST_STEPS or not gap > _LEAST_GAP:
             return False
         self._steps += 1
-        self._run.count(300_000 + _WORK_PER_COLUMN * len(values))
+        self._run.count(150_000 + _WORK_PER_COLUMN * len(values))
         with np.errstate(all="ignore"):
             self._equations.factorise(weights := values / reduced_costs)
             primal, _, reduced = self._direction(weights, np.zeros(len(values)))

@@ -15,7 +15,7 @@ import numpy as np
 from netdesign.engines.lagrangian.cholesky import Pattern, factorise, substitute
 from netdesign.model.arrays import Floats, FloatTable, Ints, Table
 from netdesign.runtime.kernel import entry, kernel
-from netdesign.runtime.run import Run
+from netdesign.runtime.metering import spend
 
 TAIL, HEAD, FIRST, STOP, BLOCK = range(5)
 """The columns of `arcs`. The ends are ranks, and BLOCK is the one between them."""
@@ -26,6 +26,7 @@ class Programme(NamedTuple):
     options: FloatTable
     """Each option's entries in the rows of its arc: its shares, and then -1."""
     source: int
+    meter: Ints
 
 
 class Columns(NamedTuple):
@@ -45,8 +46,8 @@ class Rows(NamedTuple):
 
 
 class NormalEquations:
-    def __init__(self, programme: Programme, pattern: Pattern, run: Run) -> None:
-        self._programme, self._pattern, self._run = programme, pattern, run
+    def __init__(self, programme: Programme, pattern: Pattern) -> None:
+        self._programme, self._pattern = programme, pattern
         self._arcs, self._nodes = len(programme.arcs), len(pattern.rank)
         self._width = width = programme.options.shape[1] - 1
         self.column_count = len(programme.options) + self._arcs * (2 * width + 1)
@@ -81,25 +82,25 @@ class NormalEquations:
         self._weights, self._panels[:] = self.columns(weights), 0
         local = np.empty((self._width + 1, self._width + 1))
         _assemble(self._programme, self._weights, self._pattern.start, local, self._inverses, self._panels)
-        self._run.count(self._arcs * (self._width + 3) ** 3)
         # Only differences of prices count. Any addition to the source's diagonal holds its prices where they are.
         commodities = np.arange(self._width)
         self._panels[commodities, self._pattern.start[self._programme.source] * self._width + commodities] *= 2
         diagonal, places = np.empty((self._nodes, self._width)), np.empty(len(self._sums), np.int64)
-        factorise(self._pattern, self._panels, diagonal, places, self._sums, self._run.meter)
+        factorise(self._pattern, self._panels, diagonal, places, self._sums, self._programme.meter)
 
     def solve(self, values: Floats) -> None:
         """Turn a right-hand side into the solution, for the weights that were factorised last."""
         rows, flow = self.rows(values), self._weights.flow
-        _eliminate_arcs(self._programme.arcs, self._inverses, flow, rows)
-        substitute(self._pattern, self._panels, rows.nodes, self._sums)
-        _restore_arcs(self._programme.arcs, self._inverses, flow, rows, self._sums)
+        _eliminate_arcs(self._programme, self._inverses, flow, rows)
+        substitute(self._pattern, self._panels, rows.nodes, self._sums, self._programme.meter)
+        _restore_arcs(self._programme, self._inverses, flow, rows, self._sums)
 
 
 @entry
 def _times(programme: Programme, values: Columns, out: Rows) -> None:
     arcs = programme.arcs
     for arc in range(len(arcs)):
+        spend(programme.meter, (arcs[arc, STOP] - arcs[arc, FIRST] + 1) * programme.options.shape[1])
         own, flow, slack = out.arcs[arc], values.flow[arc], values.slack[arc]
         tail, head = out.nodes[arcs[arc, TAIL]], out.nodes[arcs[arc, HEAD]]
         for row in range(len(own)):
@@ -115,6 +116,7 @@ def _times(programme: Programme, values: Columns, out: Rows) -> None:
 def _transpose_times(programme: Programme, duals: Rows, out: Columns) -> None:
     arcs = programme.arcs
     for arc in range(len(arcs)):
+        spend(programme.meter, (arcs[arc, STOP] - arcs[arc, FIRST] + 1) * programme.options.shape[1])
         own, flow, slack = duals.arcs[arc], out.flow[arc], out.slack[arc]
         tail, head = duals.nodes[arcs[arc, TAIL]], duals.nodes[arcs[arc, HEAD]]
         for option in range(arcs[arc, FIRST], arcs[arc, STOP]):
@@ -163,6 +165,7 @@ def _assemble(
     """Output: the inverse of each arc's own rows, and what eliminating them adds to `panels`. `local` is scratch."""
     arcs, width = programme.arcs, len(panels)
     for arc in range(len(arcs)):
+        spend(programme.meter, (width + 2) ** 2 * (width + arcs[arc, STOP] - arcs[arc, FIRST]) * 2 // 3)
         flow, inverse = weights.flow[arc], inverses[arc * (width + 1) : (arc + 1) * (width + 1)]
         for row in range(width + 1):
             for column in range(row + 1):
@@ -186,9 +189,10 @@ def _assemble(
 
 
 @entry
-def _eliminate_arcs(arcs: Table, inverses: FloatTable, flow: FloatTable, values: Rows) -> None:
-    size = values.arcs.shape[1]
+def _eliminate_arcs(programme: Programme, inverses: FloatTable, flow: FloatTable, values: Rows) -> None:
+    arcs, size = programme.arcs, values.arcs.shape[1]
     for arc in range(len(arcs)):
+        spend(programme.meter, size * size)
         own, tail, head = values.arcs[arc], values.nodes[arcs[arc, TAIL]], values.nodes[arcs[arc, HEAD]]
         for each in range(size - 1):
             moved = flow[arc, each] * _dot(inverses[arc * size + each], own)
@@ -196,9 +200,10 @@ def _eliminate_arcs(arcs: Table, inverses: FloatTable, flow: FloatTable, values:
 
 
 @entry
-def _restore_arcs(arcs: Table, inverses: FloatTable, flow: FloatTable, values: Rows, scratch: Floats) -> None:
-    size = values.arcs.shape[1]
+def _restore_arcs(programme: Programme, inverses: FloatTable, flow: FloatTable, values: Rows, scratch: Floats) -> None:
+    arcs, size = programme.arcs, values.arcs.shape[1]
     for arc in range(len(arcs)):
+        spend(programme.meter, size * size)
         own, tail, head = values.arcs[arc], values.nodes[arcs[arc, TAIL]], values.nodes[arcs[arc, HEAD]]
         for each in range(size - 1):
             scratch[each] = own[each] + flow[arc, each] * (head[each] - tail[each])
