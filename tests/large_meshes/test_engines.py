@@ -18,6 +18,7 @@ from netdesign.engines.side_by_side import SideBySide
 from netdesign.runtime.run import Run
 from tests import oracle
 from tests.large_meshes import networks
+from tests.large_meshes.watch import Watch
 from tests.meshes.networks import grid, most_flow, near_ties
 from tests.meshes.test_exactness import check_exact
 from tests.plans.oracle import validate
@@ -27,24 +28,11 @@ EXACT = {
     "cuts": BranchAndCut(),
     "branching": BranchAndCut(BranchAndBound(), least_rounds=1, least_progress=99),
     "lagrangian": Lagrangian(BranchAndBound(), BranchAndBound(), first_iterations=20),
+    "volume first": Lagrangian(BranchAndBound(), BranchAndBound(), most_products=0, first_iterations=20),
     "annealing": InTurn(Annealing(BranchAndBound(), first_moves_per_link=10, patience=1), BranchAndBound()),
     "side by side": SideBySide(BranchAndBound(trial_work=400), BranchAndCut(), head_start=1),
 }
 every_exact_engine = pytest.mark.parametrize("engine", EXACT.values(), ids=EXACT)
-
-
-class Watch:
-    """Notes what the engines before it have reached. It refuses nothing, and does nothing."""
-
-    def __init__(self):
-        self.seen = []
-
-    def refusal(self, problem, question):
-        return None
-
-    def improve(self, problem, incumbent, run):
-        self.seen.append((incumbent.cost, incumbent.bound))
-        return iter(())
 
 
 @every_exact_engine
@@ -102,7 +90,13 @@ def test_the_commodities_alone_leave_a_small_gap(both_forms, alone, kind):
     for plan, least in networks.solved(kind, 3)[: None if both_forms == "compiled" else 1]:
         if kind == "modular" and plan.total % 20 == 0:  # No module rounds this demand.
             continue
-        lagrangian = Lagrangian(Watch(), BranchAndBound(), 200 if both_forms == "compiled" else 40, least_progress=0.5)
+        lagrangian = Lagrangian(
+            Watch(),
+            BranchAndBound(),
+            most_tree_gap=0,
+            first_iterations=200 if both_forms == "compiled" else 40,
+            least_progress=0.5,
+        )
         alone(InTurn(lagrangian, watch := Watch(), BranchAndBound()))
         assert nd.min_cost(plan.network()).cost == least
         assert 0.95 * least < min((bound for _, bound in watch.seen), default=least) <= least

@@ -1,4 +1,4 @@
-"""No inequality and no rounded flow may cut off a design."""
+"""No inequality may cut off a design."""
 
 import itertools
 import random
@@ -6,12 +6,10 @@ import random
 import numpy as np
 import pytest
 
-from netdesign.engines.arcs import Arcs
 from netdesign.engines.branch_and_bound.setup import RelaxedProblem
 from netdesign.engines.branch_and_cut.corners import Formulation
 from netdesign.engines.branch_and_cut.cutting import CuttingPlanes
 from netdesign.engines.branch_and_cut.rounding import NO_DIVISOR, line_above, remainder_of
-from netdesign.engines.lagrangian.commodities import WHOLE, commodities_for
 from netdesign.engines.problem import Problem
 from netdesign.runtime.run import Run
 from tests import oracle
@@ -70,15 +68,3 @@ def test_the_rows_that_are_found_hold_for_every_flow(both_forms, seed):
     for row, own in enumerate(map(slice, start, start[1:])):
         assert (flows[:, across[own]] @ value[own]).min() > rhs[row] - 1e-9
     assert bounds[0] < bounds[-1] <= (flows @ formulation.corners.cost).min()
-
-
-@pytest.mark.parametrize("demand", [23, 44, 50, 66, 99])
-def test_whatever_modules_meet_the_demand_carry_every_rounded_flow(demand):
-    sizes = [4, 10, 15, 40]
-    links = [(a, b, [(size, size) for size in sizes], False) for a, b in networks.complete(5)]
-    commodities = commodities_for(Arcs(Problem(oracle.as_instance(links, "s", "t")), demand))
-    counts = np.array(list(itertools.product(*(range(demand // size + 2) for size in commodities.capacities))))
-    carried = counts[counts @ commodities.capacities >= demand] @ commodities.shares
-    assert len(commodities.sinks) > 2
-    assert carried.min() >= WHOLE
-    assert (carried.min(0) < WHOLE + 50).sum() > 2, "some design carries just enough of most of them"

@@ -16,7 +16,8 @@ from netdesign.engines.cut_profiles import joiner, joining, joining_groups, pass
 from netdesign.engines.cut_profiles.engine import CutProfiles
 from netdesign.engines.demand_search import ByDemands
 from netdesign.engines.milp.engine import Milp
-from netdesign.runtime.run import Run
+from netdesign.graph.tree_decomposition import join_trees
+from netdesign.runtime.run import Halted, Run
 from netdesign.solving.selection import ENGINES
 from tests.ladder.spying import spy
 from tests.plans import oracle
@@ -154,3 +155,12 @@ def test_it_stays_under_the_memory_ceiling_and_has_a_design_when_it_gives_up(com
     assert 1 << 20 < max(largest) <= 3 << 20
     assert design.status == "approximate"
     assert design.bound < design.cost
+
+
+def test_a_decomposition_stops_with_its_run():
+    run, ends = Run(), list(nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 9)).edges)
+    tries = join_trees(ends, [2] * len(ends), 8, run.check)
+    assert next(tries).width <= 4
+    run.stop()
+    with pytest.raises(Halted):
+        next(tries)

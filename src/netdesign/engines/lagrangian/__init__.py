@@ -1,1 +1,1 @@
-"""Bounds from the prices of several flows that every design must carry, and the options that they rule out."""
+"""Bounds from the prices of several flows that every design must carry, and a search among what they leave."""

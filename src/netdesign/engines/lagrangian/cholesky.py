@@ -58,6 +58,11 @@ def find_pattern(nodes: int, tail: Ints, head: Ints, most_products: int, run: Ru
 
 
 @kernel
+def work_per_product(width: int) -> int:
+    return width * width * (width + 4) // 6
+
+
+@kernel
 def _subtract_multiple(factor: float, row: Floats, out: Floats) -> None:
     for at in range(len(out)):
         out[at] -= factor * row[at]
@@ -77,7 +82,7 @@ def _eliminate_within(panels: FloatTable, first: int, stop: int, diagonal: Float
 
 @kernel
 def _combine_rows(panels: FloatTable, column: int, first: int, out: Floats) -> None:
-    """The sum of the rows from column `first` on, each times its entry in `column`. Four at a time save memory."""
+    """The sum of the rows from column `first` on, each times its entry in `column`. Four at a time is quicker."""
     for at in range(len(out)):
         out[at] = 0.0
     width = len(panels)
@@ -94,14 +99,14 @@ def _combine_rows(panels: FloatTable, column: int, first: int, out: Floats) -> N
 def factorise(
     pattern: Pattern, panels: FloatTable, diagonal: FloatTable, places: Ints, sums: Floats, meter: Ints
 ) -> None:
-    """Turn the upper half of the matrix into its factor, with each pivot inverted. The three after it are scratch."""
+    """Turn the upper half of the matrix into its factor, with each pivot inverted. `diagonal` to `sums` are scratch."""
     start, across, width = pattern.start, pattern.across, len(panels)
     for node in range(len(diagonal)):
         for row in range(width):
             diagonal[node, row] = panels[row, start[node] * width + row]
     for node in range(len(diagonal)):
         stop = start[node + 1]
-        spend(meter, ((stop - start[node] + 1) * width) ** 2 * (width + 4) // 12)
+        spend(meter, (stop - start[node] + 1) ** 2 // 2 * work_per_product(width))
         _eliminate_within(panels, start[node] * width, stop * width, diagonal[node])
         for block in range(start[node] + 1, stop):
             target, length = start[across[block]], (stop - block) * width

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from netdesign.engines.arcs import Arcs
 from netdesign.engines.base import Engine, Incumbent, Question, Refusal, Rounds, advance, until_settled
 from netdesign.engines.branch_and_bound.setup import refusal_of_wide_numbers
+from netdesign.engines.lagrangian.cholesky import work_per_product
 from netdesign.engines.lagrangian.commodities import commodities_for
 from netdesign.engines.lagrangian.designs import DesignSearch
 from netdesign.engines.lagrangian.interior_point import InteriorPoint
@@ -25,7 +26,7 @@ _CLOSE_ENOUGH = 0.02
 """The interior-point method stops when it could close no more of the gap than this."""
 
 _SHARE_OF_REST, _HANDICAP = 1 / 4, 2
-"""Beside the tree. It starts out as if it had done so many times the work of the first bound."""
+"""Of the work, beside the tree. `rest` starts out as if it had done so many times the work of the first bound."""
 
 _STEPS_OF_TRIAL = 2
 """On a dense network, the volume algorithm gets the work of so many steps of the interior-point method."""
@@ -73,14 +74,9 @@ class _Search:
     """It is asked for no more rounds once the incumbent is settled."""
 
     def __init__(self, engine: Lagrangian, problem: Problem, incumbent: Incumbent, pricing: Pricing, run: Run) -> None:
-        self._engine, self._problem, self._incumbent, self._pricing, self._run = (
-            engine,
-            problem,
-            incumbent,
-            pricing,
-            run,
-        )
-        self._designs, self._began = DesignSearch(problem, incumbent, engine.solver, run), run.work
+        self._engine, self._problem, self._incumbent, self._run = engine, problem, incumbent, run
+        self._pricing, self._began = pricing, run.work
+        self._designs = DesignSearch(problem, incumbent, engine.solver, run)
 
     def rounds(self) -> Rounds:
         pricing, best = self._pricing, [self._pricing.first_prices()]
@@ -91,25 +87,16 @@ class _Search:
             best = [volume.prices]
         if method:
             best = yield from self._by_interior_point(method)
-        handicap = _HANDICAP * (self._run.work - self._began)
-        rest = self._by_rest(best)
         yield from self._reduce(best)
-        # The tree starts once a design is close enough to the rounded flows, unless something else has come closer.
-        known, closeness = self._incumbent.bound, 1 - self._engine.most_tree_gap
-        while not (method and self._incumbent.bound == known and pricing.bound >= closeness * self._incumbent.allowed):
-            if not advance(rest):
-                return
-            yield
-        tree = ArcTree(pricing.without_minor_commodities(best[0]), self._incumbent, self._designs, self._run)
-        runners = Runner(Begun(tree.rounds(self._engine.most_bytes))), Runner(Begun(rest), _SHARE_OF_REST, -handicap)
-        yield from Race(*runners).improve(self._problem, self._incumbent, self._run)
+        yield from self._by_tree_and_rest(best) if method else self._by_rest(best)
 
     def _interior_point(self, work: int) -> InteriorPoint | None:
         """If there are rounded flows, and a step is cheap for the network's size or takes no more than this work."""
+        if not self._pricing.commodities.is_rounded:
+            return None
         scaled = self._pricing.scaled
-        most_products = max(self._engine.most_products * len(scaled.arcs), work // (len(scaled.sinks) + 2) ** 3 * 6)
-        is_rounded = self._pricing.commodities.is_rounded
-        return InteriorPoint.if_affordable(scaled, self._run, most_products) if is_rounded else None
+        most = max(self._engine.most_products * len(scaled.arcs), work // work_per_product(len(scaled.sinks)))
+        return InteriorPoint.if_affordable(scaled, self._run, most)
 
     def _by_interior_point(self, method: InteriorPoint) -> Generator[None, None, list[Table]]:
         """Ends with the prices that are best at ruling out options."""
@@ -144,6 +131,18 @@ class _Search:
     def _has_stalled(self, bounds: list[int]) -> bool:
         target = self._incumbent.allowed + 1
         return len(bounds) > 3 and bounds[-1] - bounds[-3] <= self._engine.least_progress * (target - bounds[-3])
+
+    def _by_tree_and_rest(self, best: list[Table]) -> Rounds:
+        """The tree starts once a design is close to the rounded flows' bound, unless another bound has passed that."""
+        pricing, incumbent, rest = self._pricing, self._incumbent, self._by_rest(best)
+        known, handicap = incumbent.bound, _HANDICAP * (self._run.work - self._began)
+        while incumbent.bound > known or pricing.bound < (1 - self._engine.most_tree_gap) * incumbent.allowed:
+            if not advance(rest):
+                return
+            yield
+        tree = ArcTree(pricing.without_minor_commodities(best[0]), incumbent, self._designs, self._run)
+        runners = Runner(Begun(tree.rounds(self._engine.most_bytes))), Runner(Begun(rest), _SHARE_OF_REST, -handicap)
+        yield from Race(*runners).improve(self._problem, incumbent, self._run)
 
     def _by_rest(self, best: list[Table]) -> Rounds:
         incumbent, pricing = self._incumbent, self._pricing

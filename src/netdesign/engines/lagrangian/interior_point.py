@@ -82,10 +82,8 @@ class InteriorPoint:
         with np.errstate(all="ignore"):
             self._equations.factorise(weights := values / reduced_costs)
             primal, _, reduced = self._direction(weights, np.zeros(len(values)))
-            predicted = (values + _length(values, primal) * primal) * (
-                reduced_costs + _length(reduced_costs, reduced) * reduced
-            )
-            kept = predicted.sum() / gap
+            predicted = values + _length(values, primal) * primal
+            kept = (predicted * (reduced_costs + _length(reduced_costs, reduced) * reduced)).sum() / gap
             primal, dual, reduced = self._direction(weights, kept * kept * kept * gap / len(values) - primal * reduced)
             if not np.isfinite(primal.sum() + dual.sum()):
                 return False
