@@ -57,7 +57,7 @@ def budgets(cases, other, record):
     for case in plans.listed(cases, "modular"):
         with plans.folder_of(cases, case) as folder:
             network, (source, sink, _) = nd.read(folder / "links.csv"), ends_and_demand(folder)
-        for percent in 100, 80:
+        for percent in 100, 80, 65, 50, 30:
             ask = partial(nd.max_flow, network, source, sink, int(case["cost"]) * percent // 100, time_limit=CAP)
             seconds, design = timed(ask, enough=0.2, fewest=1)
             record(
