@@ -7,8 +7,13 @@ import highspy
 import numpy as np
 import pytest
 
+from netdesign.engines.arcs import Arcs
 from netdesign.engines.covers import facets
+from netdesign.engines.lagrangian.commodities import WHOLE, commodities_for
+from netdesign.engines.problem import Problem
 from netdesign.engines.rounded_flows import roundings
+from tests import oracle
+from tests.meshes import networks
 
 
 def covers(sizes, demand):
@@ -81,3 +86,15 @@ def test_a_rare_small_size_counts_in_proportion():
 def test_sizes_that_do_not_repeat_are_not_rounded():
     capacities = np.arange(10, 200)
     assert len(roundings(capacities, capacities, 333, 12)[1]) == 1
+
+
+@pytest.mark.parametrize("demand", [23, 44, 50, 66, 99])
+def test_whatever_modules_meet_the_demand_carry_every_rounded_flow(demand):
+    sizes = [4, 10, 15, 40]
+    links = [(a, b, [(size, size) for size in sizes], False) for a, b in networks.complete(5)]
+    commodities = commodities_for(Arcs(Problem(oracle.as_instance(links, "s", "t")), demand))
+    counts = np.array(list(itertools.product(*(range(demand // size + 2) for size in commodities.capacities))))
+    carried = counts[counts @ commodities.capacities >= demand] @ commodities.shares
+    assert len(commodities.sinks) > 2
+    assert carried.min() >= WHOLE
+    assert (carried.min(0) < WHOLE + 50).sum() > 2, "some design carries just enough of most of them"
