@@ -2,7 +2,7 @@
 
 import itertools
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import highspy
 import numpy as np
@@ -22,6 +22,7 @@ from netdesign.engines.lagrangian.tree import ArcTree
 from netdesign.engines.problem import Problem
 from netdesign.runtime.run import Run
 from tests import oracle
+from tests.ladder.spying import spy
 from tests.large_meshes import networks
 from tests.large_meshes.watch import Watch
 
@@ -105,14 +106,13 @@ def answer(engine, problem, demand):
 @pytest.mark.parametrize("dearer_by", [100, 10**8], ids=["exact prices", "rounded prices"])
 def test_the_tree_alone_finds_and_proves_the_optimum(compiled, monkeypatch, has_rates, dearer_by):
     """It gets no designs from the relaxations, and so has to reach one."""
-    splits, split = [], ArcTree._split
-    monkeypatch.setattr(ArcTree, "_split", lambda *arguments: splits.append(split(*arguments)))
+    spy(monkeypatch, seen := Counter(), ArcTree, "_split")
     monkeypatch.setattr("netdesign.engines.lagrangian.designs.DesignSearch.near", lambda *_: iter(()))
     for seed in range(12):
         problem, demand = modular(seed, has_rates, dearer_by=dearer_by)
         own = answer(Lagrangian(Watch(), BranchAndBound(), most_tree_gap=1), problem, demand)
         assert own.bound == own.cost == answer(BranchAndBound(), problem, demand).cost
-    assert len(splits) > 30
+    assert seen["_split"] > 30
 
 
 def test_a_tree_that_outgrows_its_memory_leaves_a_true_bound(compiled):

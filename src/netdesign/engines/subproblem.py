@@ -1,5 +1,8 @@
 """A demand on some of the options only, as a problem of its own."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -79,6 +82,25 @@ class Subproblem:
             choice = instance.empty_choice()
             choice[self._links] = np.append(self._options, NOTHING)[best.choice]
             offer_for_demand(self._whole, whole, choice, best.cost)
+
+
+class DesignSchedule:
+    """When a tree search stops to look for designs in subproblems: now and then, for a small share of its work."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._began = self._next_look = run.work
+
+    @property
+    def is_due(self) -> bool:
+        return self._run.work >= self._next_look
+
+    @contextmanager
+    def look(self) -> Iterator[int]:
+        """Gives the work that each subproblem may take. The longer this look is, the later comes the next."""
+        run, before = self._run, self._run.work
+        yield (before - self._began) // 50
+        self._next_look = run.work + max(10 * (run.work - before), (run.work - self._began) // 4)
 
 
 def links_in_use(problem: Problem, choice: Ints | None, demand: int) -> NDArray[np.bool_]:

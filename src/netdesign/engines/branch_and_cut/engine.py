@@ -13,7 +13,7 @@ from netdesign.engines.branch_and_cut.demand import Demand
 from netdesign.engines.branch_and_cut.tree import CutTree
 from netdesign.engines.options import ensure_ceiling
 from netdesign.engines.problem import Problem
-from netdesign.engines.subproblem import Subproblem, links_in_use, options_of
+from netdesign.engines.subproblem import DesignSchedule, Subproblem, links_in_use, options_of
 from netdesign.runtime.run import Run
 
 _MOST_OPTIONS = 30_000
@@ -58,7 +58,7 @@ class BranchAndCut:
 class _Search:
     def __init__(self, engine: BranchAndCut, problem: Problem, incumbent: Incumbent, demand: Demand, run: Run) -> None:
         self._engine, self._problem, self._incumbent, self._demand, self._run = engine, problem, incumbent, demand, run
-        self._began = self._next_look = run.work
+        self._schedule = DesignSchedule(run)
 
     def rounds(self) -> Rounds:
         if not self._is_decided(self._demand.formulation) and (root := (yield from self._cut())):
@@ -112,13 +112,13 @@ class _Search:
         return len(bounds) > self._engine.least_rounds and gain < self._engine.least_progress * gap
 
     def _look_for_designs(self, planes: CuttingPlanes) -> None:
-        """Now and then, for a small share of the work."""
-        run, problem, incumbent, solver = self._run, self._problem, self._incumbent, self._engine.solver
-        if solver and run.work >= self._next_look:
-            before, usage = run.work, self._demand.usage(planes.lp.values)
+        problem, incumbent, solver = self._problem, self._incumbent, self._engine.solver
+        if not (solver and self._schedule.is_due):
+            return
+        with self._schedule.look() as work:
+            usage = self._demand.usage(planes.lp.values)
             in_use = links_in_use(problem, incumbent.choice, incumbent.needed)
             for least in _USED:
                 used = Subproblem(problem, incumbent, options_of(problem, in_use | (usage > least)))
-                if not used.try_for((before - self._began) // 50, solver, run):
+                if not used.try_for(work, solver, self._run):
                     break
-            self._next_look = run.work + max(10 * (run.work - before), (run.work - self._began) // 4)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.engines.simplex.sparse import fill
 from netdesign.model.arrays import Floats, FloatTable, Ints
 from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import spend
@@ -83,8 +84,7 @@ def _eliminate_within(panels: FloatTable, first: int, stop: int, diagonal: Float
 @kernel
 def _combine_rows(panels: FloatTable, column: int, first: int, out: Floats) -> None:
     """The sum of the rows from column `first` on, each times its entry in `column`. Four at a time is quicker."""
-    for at in range(len(out)):
-        out[at] = 0.0
+    fill(out, 0.0)
     width = len(panels)
     for row in range(0, width - 3, 4):
         a, b, c, d = panels[row][first:], panels[row + 1][first:], panels[row + 2][first:], panels[row + 3][first:]
@@ -130,8 +130,7 @@ def substitute(pattern: Pattern, panels: FloatTable, values: FloatTable, sums: F
         first, own = start[node] * width, values[node]
         rest = sums[: (start[node + 1] - start[node]) * width]
         spend(meter, len(rest) * (width + 4))
-        for at in range(len(rest)):
-            rest[at] = 0.0
+        fill(rest, 0.0)
         for row in range(width):
             own[row] = (own[row] + rest[row]) * panels[row, first + row]
             _subtract_multiple(own[row], panels[row][first:], rest)

@@ -15,6 +15,7 @@ from netdesign.engines.lagrangian.designs import DesignSearch
 from netdesign.engines.lagrangian.interior_point import InteriorPoint
 from netdesign.engines.lagrangian.pricing import Pricing
 from netdesign.engines.lagrangian.relaxation import Relaxation
+from netdesign.engines.subproblem import DesignSchedule
 from netdesign.model.arrays import Floats, Ints
 from netdesign.runtime.run import Run
 
@@ -36,7 +37,7 @@ class ArcTree:
     def __init__(self, root: Pricing, incumbent: Incumbent, designs: DesignSearch, run: Run) -> None:
         self._root, self._incumbent, self._designs, self._run = root, incumbent, designs, run
         self._open, self._order, self._bytes = list[_Branch](), itertools.count(), 0
-        self._began = self._next_look = run.work
+        self._schedule = DesignSchedule(run)
 
     def rounds(self, most_bytes: int) -> Rounds:
         """It gives up if the open branches outgrow the memory, or one can be neither closed nor split."""
@@ -67,8 +68,9 @@ class ArcTree:
         yield from relaxation.until_within(_ROUGHLY)
         if is_nearly_whole := _most_fractional(pricing, _PLAINLY_FRACTIONAL) is None:
             yield from relaxation.until_within(_CLOSELY)
-        if pricing.bound <= incumbent.allowed and (is_nearly_whole or self._run.work >= self._next_look):
-            yield from self._look_for_designs(pricing)
+        if pricing.bound <= incumbent.allowed and (is_nearly_whole or self._schedule.is_due):
+            with self._schedule.look() as work:
+                yield from self._designs.near(pricing, work)
             yield from relaxation.until_within(_ROUGHLY)
         if pricing.bound <= incumbent.allowed:
             pricing.reduce(relaxation.path[-1], incumbent.allowed)
@@ -78,12 +80,6 @@ class ArcTree:
             return (yield from self._designs.exhaust(pricing.arcs))
         self._split(pricing, first_larger)
         return True
-
-    def _look_for_designs(self, pricing: Pricing) -> Rounds:
-        """Now and then, for a small share of the work."""
-        run, before = self._run, self._run.work
-        yield from self._designs.near(pricing, (before - self._began) // 50)
-        self._next_look = run.work + max(10 * (run.work - before), (run.work - self._began) // 4)
 
     def _split(self, pricing: Pricing, first_larger: int) -> None:
         arcs, arc = pricing.arcs, pricing.arcs.arc_of[first_larger]
