@@ -3,7 +3,7 @@ import signal
 import pytest
 
 import netdesign as nd
-from netdesign.runtime.kernel import ENTRIES
+from netdesign.jit.kernel import ENTRIES
 
 
 def pytest_configure():

@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from netdesign.model.intake.columns import amounts_of, packed
-from netdesign.model.intake.notation import Notation
+from netdesign.intake.columns import amounts_of, packed
+from netdesign.intake.notation import Notation
 from netdesign.model.numbers import Amounts, exact
 
 MAKERS = [

@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 from netdesign import InputError
-from netdesign.model.intake.notation import Notation, argument
+from netdesign.intake.notation import Notation, argument
 
 
 def values(*cells, decimal=None, point="usual"):

@@ -2,8 +2,8 @@ from collections import defaultdict
 
 import pytest
 
-from netdesign.runtime import cache, compilation, compiler_process, loading, tiering
-from netdesign.runtime.kernel import ENTRIES
+from netdesign.jit import cache, compilation, compiler_process, loading, tiering
+from netdesign.jit.kernel import ENTRIES
 
 
 @pytest.fixture

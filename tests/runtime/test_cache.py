@@ -9,8 +9,8 @@ from click.testing import CliRunner
 import netdesign as nd
 from netdesign.cli.group import netdesign
 from netdesign.engines.knapsack.point import capacities_kept, complement
-from netdesign.runtime import cache, machine_code
-from netdesign.runtime.kernel import ENTRIES
+from netdesign.jit import cache, machine_code
+from netdesign.jit.kernel import ENTRIES
 from tests.runtime.processes import python
 
 DAMAGE = {

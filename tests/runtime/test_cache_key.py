@@ -8,9 +8,9 @@ import pytest
 
 from netdesign.engines.ladder import backtracking
 from netdesign.engines.stepfunctions import steps
+from netdesign.jit.cache_key import cache_key
+from netdesign.jit.kernel import ENTRIES, Entry
 from netdesign.model.arrays import Table
-from netdesign.runtime.cache_key import cache_key
-from netdesign.runtime.kernel import ENTRIES, Entry
 
 
 def test_every_number_that_any_kernel_names_changes_the_key(monkeypatch):

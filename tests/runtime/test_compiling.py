@@ -12,8 +12,8 @@ import pytest
 import netdesign as nd
 from netdesign.engines.knapsack.point import capacities_kept, complement
 from netdesign.engines.stepfunctions.convolution import convolve
-from netdesign.runtime import cache, compilation, loading
-from netdesign.runtime.compiler_process import CompilerProcess
+from netdesign.jit import cache, compilation, loading
+from netdesign.jit.compiler_process import CompilerProcess
 from netdesign.runtime.metering import Full
 from netdesign.runtime.run import Halted, Run
 from tests.runtime.processes import python, start
@@ -35,7 +35,7 @@ def test_a_frozen_application_compiles_by_itself_and_can_still_use_numba(tmp_pat
         import subprocess, sys, numba, numpy as np
         from netdesign.engines.knapsack.point import complement
         from netdesign.engines.stepfunctions.steps import Ragged
-        from netdesign.runtime import compilation
+        from netdesign.jit import compilation
         sys.frozen, subprocess.Popen.__init__, compilation.ENTRIES = True, None, [complement]
         compilation.warm_up()
         members, out = (Ragged(np.array([[0, 0], [2, 3]]), np.array([[0, 2]])) for _ in range(2))
@@ -51,7 +51,8 @@ def test_a_frozen_application_compiles_by_itself_and_can_still_use_numba(tmp_pat
 def test_the_compiler_ends_with_its_parent(ending, tmp_path):
     code = """
         import signal, netdesign as nd
-        from netdesign.runtime import compilation, compiler_process as c
+        from netdesign.jit import compilation
+        from netdesign.runtime import compiler_process as c
         signal.signal(signal.SIGINT, signal.default_int_handler)
         compile, compilation.usable_cores = c.CompilerProcess.compile, lambda: 1
         c.CompilerProcess.compile = lambda self, entry: print(self._process.pid, flush=True) or compile(self, entry)
@@ -78,7 +79,7 @@ def test_an_entry_that_another_process_is_compiling_is_left_to_it(fresh, compile
     code = """
         import time
         from netdesign.engines.knapsack.point import complement
-        from netdesign.runtime import cache
+        from netdesign.jit import cache
         with cache.lock(complement) as is_ours:
             print(is_ours, flush=True)
             time.sleep(300)

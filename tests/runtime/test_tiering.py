@@ -14,8 +14,9 @@ from benchmarks.common import as_network
 from netdesign.engines.knapsack.core import cheapest_cover
 from netdesign.engines.ladder.scan import scan_ladders
 from netdesign.engines.ladder.staircases import build_staircases
-from netdesign.runtime import cache, compiler_process, loading, supervision, tiering, translation
-from netdesign.runtime.kernel import ENTRIES
+from netdesign.jit import cache, compiler_process, loading, tiering, translation
+from netdesign.jit.kernel import ENTRIES
+from netdesign.runtime import supervision
 from netdesign.runtime.metering import spend
 from tests import oracle
 from tests.meshes import networks

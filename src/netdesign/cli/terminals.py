@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from netdesign.model.intake.notation import is_number
+from netdesign.intake.notation import is_number
 from netdesign.model.links import Links
 from netdesign.model.numbers import Exact
 from netdesign.model.terminals import Role, amount_at

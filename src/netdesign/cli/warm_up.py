@@ -4,8 +4,8 @@ import click
 
 from netdesign.cli.progress import ProgressDisplay
 from netdesign.cli.terminal import tell
+from netdesign.jit import cache, compilation, loading
 from netdesign.model.errors import InputError
-from netdesign.runtime import cache, compilation, loading
 from netdesign.runtime.run import Progress
 
 

@@ -9,9 +9,9 @@ from netdesign.graph.dinic import Flow
 from netdesign.graph.failures import flows_after_failure
 from netdesign.graph.flows import link_flows
 from netdesign.graph.min_cost_flow import cheapest_flow
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Instance
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import require
 
 

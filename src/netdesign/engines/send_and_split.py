@@ -15,8 +15,8 @@ from netdesign.engines.base import Incumbent, Question, Refusal, Rounds
 from netdesign.engines.options import choice_for, offer_for_demand
 from netdesign.engines.problem import Problem
 from netdesign.graph.shortest_paths import UNREACHED, Digraph, search
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import spend
 from netdesign.runtime.run import Run
 

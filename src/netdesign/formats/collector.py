@@ -4,8 +4,8 @@ from collections.abc import Hashable
 from decimal import Decimal, InvalidOperation
 
 from netdesign.formats.limits import check_links
+from netdesign.intake.graph import AttributedGraph, Attributes, Edge
 from netdesign.model.errors import InputError, first_few, quoted, warn
-from netdesign.model.intake.graph import AttributedGraph, Attributes, Edge
 
 
 class Collector:

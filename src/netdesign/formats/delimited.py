@@ -20,9 +20,9 @@ from netdesign.formats.sheet import (
 )
 from netdesign.formats.source import Source
 from netdesign.formats.stray_quotes import blocks_of, hides_rows, rows_between_ditto_marks, unpadded
+from netdesign.intake.headers import end_names, loose
+from netdesign.intake.notation import Point
 from netdesign.model.errors import InputError, warn
-from netdesign.model.intake.headers import end_names, loose
-from netdesign.model.intake.notation import Point
 
 # Semicolons are what spreadsheets write where the decimal mark is a comma. Tabs come from everywhere.
 _DELIMITERS: dict[str, Point] = {",": "usual", ";": "doubtful", "\t": "likely", "|": "likely", " ": "usual"}

@@ -7,10 +7,10 @@ import numpy as np
 
 from netdesign.formats.limits import MOST_UNLINKED_NODES, check_links
 from netdesign.formats.source import Source
+from netdesign.intake.grid import grid_of_columns
+from netdesign.intake.nodes import NodeRows
+from netdesign.intake.rows import Rows
 from netdesign.model.errors import InputError, quoted, warn
-from netdesign.model.intake.grid import grid_of_columns
-from netdesign.model.intake.nodes import NodeRows
-from netdesign.model.intake.rows import Rows
 from netdesign.model.numbers import Exact, plain, signed
 
 _ARCS = {"max": "a FROM TO CAPACITY", "min": "a FROM TO LOWER CAPACITY COST"}

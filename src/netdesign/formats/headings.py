@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from netdesign.formats.sheet import PERFECT, Heading
-from netdesign.model.intake.catalog import SIZE_COLUMNS
-from netdesign.model.intake.coordinates import AXES
-from netdesign.model.intake.grid import Kind
-from netdesign.model.intake.headers import ENDS_ADVICE, end_names, loose
-from netdesign.model.intake.nodes import NODE_COLUMNS
-from netdesign.model.intake.read_settings import ReadSettings, option
+from netdesign.intake.catalog import SIZE_COLUMNS
+from netdesign.intake.coordinates import AXES
+from netdesign.intake.grid import Kind
+from netdesign.intake.headers import ENDS_ADVICE, end_names, loose
+from netdesign.intake.nodes import NODE_COLUMNS
+from netdesign.intake.read_settings import ReadSettings, option
 
 _LINK_COLUMNS = ("capacity", "cost", "flow_cost", "link", "link id", "link name", "directed", "count", "reliable")
 

@@ -8,9 +8,9 @@ from netdesign.formats.headings import link_heading, side_heading
 from netdesign.formats.sheet_columns import grid_of_sheet
 from netdesign.formats.side_tables import grid_on_sheet
 from netdesign.formats.source import Source
-from netdesign.model.intake.grid import Kind, Unasked
-from netdesign.model.intake.read_settings import ReadSettings
-from netdesign.model.intake.table import links_of_grid
+from netdesign.intake.grid import Kind, Unasked
+from netdesign.intake.read_settings import ReadSettings
+from netdesign.intake.table import links_of_grid
 from netdesign.model.links import Links
 
 

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from netdesign.formats.limits import check_links
 from netdesign.formats.matlab import Matrix, Script
 from netdesign.formats.source import Source
+from netdesign.intake.grid import grid_of_columns
+from netdesign.intake.nodes import NodeRows
+from netdesign.intake.rows import Rows
 from netdesign.model.arrays import Floats, Ints
 from netdesign.model.errors import InputError, first_few, quoted, warn
-from netdesign.model.intake.grid import grid_of_columns
-from netdesign.model.intake.nodes import NodeRows
-from netdesign.model.intake.rows import Rows
 
 _ISOLATED = 4
 _RATINGS = ("rate_a", "rate_b", "rate_c")

@@ -7,10 +7,10 @@ from netdesign.formats.collector import Collector, numeral
 from netdesign.formats.json_text import parse_json
 from netdesign.formats.sheet import tidy
 from netdesign.formats.source import Source
+from netdesign.intake.cell_values import truth
+from netdesign.intake.graph import AttributedGraph, Edge
+from netdesign.intake.headers import ENDS_ADVICE, end_names, existing, find_ends
 from netdesign.model.errors import InputError, first_few, quoted
-from netdesign.model.intake.cell_values import truth
-from netdesign.model.intake.graph import AttributedGraph, Edge
-from netdesign.model.intake.headers import ENDS_ADVICE, end_names, existing, find_ends
 
 
 def read_node_link(source: Source, chosen: tuple[str, str] | None = None) -> AttributedGraph:

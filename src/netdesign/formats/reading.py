@@ -3,11 +3,11 @@
 from netdesign.formats.detection import detect
 from netdesign.formats.link_table import read_delimited, read_workbook
 from netdesign.formats.source import File, Source
+from netdesign.intake.assembly import assemble
+from netdesign.intake.features import links_of_features
+from netdesign.intake.graph import AttributedGraph, links_of_graph
+from netdesign.intake.read_settings import ReadSettings, check_choice, option
 from netdesign.model.errors import InputError, warn
-from netdesign.model.intake.assembly import assemble
-from netdesign.model.intake.features import links_of_features
-from netdesign.model.intake.graph import AttributedGraph, links_of_graph
-from netdesign.model.intake.read_settings import ReadSettings, check_choice, option
 from netdesign.model.links import Links
 from netdesign.model.network import Network, network_of
 from netdesign.model.numbers import Number

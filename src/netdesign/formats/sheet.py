@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from netdesign.formats.limits import MOST_COLUMNS
+from netdesign.intake.cell_values import as_text, is_spreadsheet_error
+from netdesign.intake.headers import loose
+from netdesign.intake.notation import Point, is_number
 from netdesign.model.errors import InputError, first_few, warn
-from netdesign.model.intake.cell_values import as_text, is_spreadsheet_error
-from netdesign.model.intake.headers import loose
-from netdesign.model.intake.notation import Point, is_number
 
 HEADER_WITHIN = 200
 """Rows at the top of a table among which the header is sought."""

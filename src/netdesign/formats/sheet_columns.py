@@ -7,10 +7,10 @@ from typing import Any
 
 from netdesign.formats.limits import check_links
 from netdesign.formats.sheet import Heading, Sheet, header_text, overflow, tidy
+from netdesign.intake.grid import Grid
+from netdesign.intake.headers import end_names, loose
+from netdesign.intake.notation import is_number
 from netdesign.model.errors import InputError, quoted, warn
-from netdesign.model.intake.grid import Grid
-from netdesign.model.intake.headers import end_names, loose
-from netdesign.model.intake.notation import is_number
 
 
 class _Column:

@@ -11,9 +11,9 @@ from netdesign.formats.headings import side_heading
 from netdesign.formats.sheet import Heading
 from netdesign.formats.sheet_columns import grid_of_sheet
 from netdesign.formats.source import File, Source
+from netdesign.intake.grid import Grid, Kind, named_in_errors, side_table
+from netdesign.intake.read_settings import ReadSettings
 from netdesign.model.errors import InputError, quoted
-from netdesign.model.intake.grid import Grid, Kind, named_in_errors, side_table
-from netdesign.model.intake.read_settings import ReadSettings
 
 if TYPE_CHECKING:
     from netdesign.formats.workbook import Workbook

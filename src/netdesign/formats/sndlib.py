@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.formats.limits import check_links
+from netdesign.intake.coordinates import Axes, Places
+from netdesign.intake.distance import UNITS_PER_KM, distances
+from netdesign.intake.headers import loose
+from netdesign.intake.nodes import node_data
+from netdesign.intake.notation import argument, is_number
+from netdesign.intake.read_settings import ReadSettings, option
 from netdesign.model.builder import Builder
 from netdesign.model.errors import InputError, first_few, quoted, warn
-from netdesign.model.intake.coordinates import Axes, Places
-from netdesign.model.intake.distance import UNITS_PER_KM, distances
-from netdesign.model.intake.headers import loose
-from netdesign.model.intake.nodes import node_data
-from netdesign.model.intake.notation import argument, is_number
-from netdesign.model.intake.read_settings import ReadSettings, option
 from netdesign.model.links import ANY_NUMBER, Links, Option
 from netdesign.model.lookup import NodeNames
 from netdesign.model.numbers import Exact

@@ -10,8 +10,8 @@ from typing import IO, Any, BinaryIO, TextIO
 
 from netdesign.formats.decoding import find_encoding
 from netdesign.formats.limits import check_bytes
+from netdesign.intake.grid import named_in_errors
 from netdesign.model.errors import InputError, quoted
-from netdesign.model.intake.grid import named_in_errors
 
 File = str | os.PathLike[str] | IO[str] | IO[bytes]
 """A path, `-` for standard input, or an open file."""

@@ -10,9 +10,9 @@ from netdesign.graph.decomposition import Decomposition
 from netdesign.graph.ladders import PART_COLUMNS, arrange_ladders
 from netdesign.graph.reduction import ReducedGraph, empty_graph, reduce_blocks
 from netdesign.graph.trees import build_trees
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Instance
-from netdesign.runtime.kernel import entry, kernel
 
 
 class _Scratch(NamedTuple):

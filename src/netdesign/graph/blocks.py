@@ -3,9 +3,9 @@
 This is one depth-first search with low points (Hopcroft and Tarjan, 1973), in linear time.
 """
 
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Instance
-from netdesign.runtime.kernel import kernel
 
 NODE_COLUMNS = 6
 _ARC, _RANK, _LOW, _PARENT, _HEAD, _VISITED = range(NODE_COLUMNS)

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 
 TARGET, NEXT_ARC = range(2)
 """Columns of `Residual.arcs`: where an arc leads, and the next arc from the same node or -1."""

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from netdesign.graph.dinic import LEVEL, TARGET, Residual, link_arcs, residual_network, send_between, send_excess
 from netdesign.graph.flows import link_capacities
+from netdesign.jit.kernel import entry
 from netdesign.model.arrays import Ints
 from netdesign.model.instance import Instance
-from netdesign.runtime.kernel import entry
 
 
 def flows_after_failure(instance: Instance, choice: Ints, limit: int) -> NDArray[Any]:

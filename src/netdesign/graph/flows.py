@@ -26,9 +26,9 @@ from netdesign.graph.decomposition import (
     Decomposition,
 )
 from netdesign.graph.dinic import Flow, max_flow
+from netdesign.jit.kernel import common_entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Instance
-from netdesign.runtime.kernel import common_entry, kernel
 
 
 class Throughput(NamedTuple):

@@ -1,7 +1,7 @@
 """A binary heap of (key, item) rows, with the least key on top. The caller keeps its size."""
 
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Table
-from netdesign.runtime.kernel import kernel
 
 KEY, ITEM = range(2)
 

@@ -31,8 +31,8 @@ from netdesign.graph.reduction import (
     find_slot,
     take_edge,
 )
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Table
-from netdesign.runtime.kernel import kernel
 
 PART_COLUMNS = 4
 PART_ROLE, PART_PIECE, PART_FROM, PART_TO = range(PART_COLUMNS)

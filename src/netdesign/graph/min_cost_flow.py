@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from netdesign.graph.dinic import FIRST_ARC, NEXT_ARC, TARGET, Residual, link_arcs, residual_network, send_excess
 from netdesign.graph.heap import pop, push
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Instance
-from netdesign.runtime.kernel import entry, kernel
 
 _UNSEEN, _QUEUED, _SETTLED = range(3)
 

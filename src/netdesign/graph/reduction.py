@@ -11,9 +11,9 @@ import numpy as np
 
 from netdesign.graph.blocks import ENTRY, EXIT
 from netdesign.graph.decomposition import KIND, LINK, PARALLEL, SERIES
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import Instance
-from netdesign.runtime.kernel import kernel
 
 _PIECE_COLUMNS = 5
 LEFT, RIGHT, LINKS, ONE_WAY = range(1, _PIECE_COLUMNS)

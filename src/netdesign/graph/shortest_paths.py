@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.graph.heap import KEY, pop, push
+from netdesign.jit.kernel import entry
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import entry
 
 UNREACHED = 1 << 61
 """The distance of a node that is not reached. No length may exceed it."""

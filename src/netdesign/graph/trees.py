@@ -20,8 +20,8 @@ from netdesign.graph.decomposition import (
 )
 from netdesign.graph.ladders import PART_FROM, PART_PIECE, PART_ROLE, PART_TO
 from netdesign.graph.reduction import LEFT, LINKS, ONE_WAY, RIGHT
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import kernel
 
 WIDE = 12
 """This many small pieces in parallel make a bundle."""

@@ -3,12 +3,12 @@
 from collections.abc import Hashable, Iterable
 from typing import Self
 
+from netdesign.intake.graph import graph_of_networkx, links_of_graph
+from netdesign.intake.option_pairs import option_pairs
+from netdesign.intake.read_settings import ReadSettings, check_choice
+from netdesign.intake.table import links_of_frame
 from netdesign.model.builder import Builder
 from netdesign.model.errors import InputError, quoted
-from netdesign.model.intake.graph import graph_of_networkx, links_of_graph
-from netdesign.model.intake.option_pairs import option_pairs
-from netdesign.model.intake.read_settings import ReadSettings, check_choice
-from netdesign.model.intake.table import links_of_frame
 from netdesign.model.links import Links, Option, copies
 from netdesign.model.numbers import Number, exact, signed
 

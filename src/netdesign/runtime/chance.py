@@ -1,7 +1,7 @@
 """Pseudo-random numbers for kernels, the same on every machine (Park and Miller's generator)."""
 
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints
-from netdesign.runtime.kernel import kernel
 
 _MODULUS = (1 << 31) - 1
 

@@ -1,7 +1,7 @@
 """How kernels notice that they must stop, or that they need more scratch space."""
 
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints
-from netdesign.runtime.kernel import kernel
 from netdesign.runtime.run import ALLOWANCE, COARSENINGS, WORK, Halted
 
 

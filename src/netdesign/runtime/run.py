@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netdesign.jit.kernel import AnyEntry
 from netdesign.model.arrays import Ints
 from netdesign.model.errors import LimitError
-from netdesign.runtime.kernel import AnyEntry
 from netdesign.runtime.memory import default_ceiling
 
 WORK, ALLOWANCE, COARSENINGS = range(3)

@@ -9,10 +9,10 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
+from netdesign.jit.tiering import Tiers
 from netdesign.model.errors import LimitError
 from netdesign.runtime.processes import usable_cores
 from netdesign.runtime.run import Halted, NotLoaded, Outgrown, Progress, Run, Unwatched
-from netdesign.runtime.tiering import Tiers
 
 T = TypeVar("T")
 

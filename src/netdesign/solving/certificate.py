@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from netdesign.jit.kernel import common_entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.errors import NetDesignError
 from netdesign.model.instance import Instance
-from netdesign.runtime.kernel import common_entry, kernel
 
 _FAULTS = (
     "a link has an option that is not its own",

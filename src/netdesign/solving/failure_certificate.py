@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import Instance
-from netdesign.runtime.kernel import entry, kernel
 
 _FIRST_ARC, _CAME_BY, _SEEN_IN, _QUEUED = range(4)
 

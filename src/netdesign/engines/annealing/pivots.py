@@ -20,9 +20,9 @@ from netdesign.engines.branch_and_bound.setup import RelaxedProblem
 from netdesign.engines.piecewise.functions import line_at
 from netdesign.engines.stepfunctions.steps import END, START
 from netdesign.graph.shortest_paths import Digraph
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.runtime.chance import below, uniform
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import spend
 
 _TRIES_PER_CYCLE = 3

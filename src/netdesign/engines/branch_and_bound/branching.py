@@ -26,8 +26,8 @@ from netdesign.engines.branch_and_bound.relaxation import (
 from netdesign.engines.piecewise.functions import line_at
 from netdesign.engines.stepfunctions.steps import END, SLOPE, START, VALUE
 from netdesign.graph.heap import ITEM, pop, push
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, FloatTable, Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 
 BOUND, BRANCH_LINK, SIDE, NEW_FIRST, NEW_LAST, HEADER = range(6)
 """A branch starts with these columns: it restricts one link to new cells. Then come three columns for each link."""

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from netdesign.engines.piecewise.functions import line_at
 from netdesign.engines.stepfunctions.steps import END, INFINITE, SLOPE, START
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import spend
 
 LINK_COLUMNS = 10

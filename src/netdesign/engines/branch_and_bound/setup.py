@@ -25,9 +25,9 @@ from netdesign.engines.piecewise.tables import FunctionStore, backtrack_part
 from netdesign.engines.piecewise.tree import FROM_NODE, INNER, PARENT, TO_NODE, ReductionTree
 from netdesign.engines.problem import Problem
 from netdesign.engines.stepfunctions.steps import Ragged
+from netdesign.jit.kernel import entry
 from netdesign.model.arrays import Floats, Ints, Table
 from netdesign.model.instance import Instance
-from netdesign.runtime.kernel import entry
 from netdesign.runtime.run import Run
 
 _MOST_CELLS = 256

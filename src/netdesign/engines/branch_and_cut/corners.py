@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from netdesign.engines.branch_and_bound.relaxation import BALANCE, FIRST_CELL, HEAD, LAST_CELL, TAIL, Relaxation
 from netdesign.engines.simplex.sparse import Sparse, add_line, fill
 from netdesign.engines.stepfunctions.steps import END, SLOPE, START, VALUE
+from netdesign.jit.kernel import entry
 from netdesign.model.arrays import Floats, Ints, Table
-from netdesign.runtime.kernel import entry
 
 Mask = NDArray[np.bool_]
 """Which cells may still be used."""

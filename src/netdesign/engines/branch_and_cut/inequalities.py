@@ -10,8 +10,8 @@ from netdesign.engines.branch_and_cut.rounding import line_above, remainder_of
 from netdesign.engines.branch_and_cut.support import IDLE, TOLERANCE, Support
 from netdesign.engines.branch_and_cut.walks import WORK, Walk
 from netdesign.engines.simplex.sparse import Sparse
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 
 LEAST_VIOLATION = 0.01
 NODES_PER_WORD = 32

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.engines.simplex.sparse import Sparse, dot_line
+from netdesign.jit.kernel import entry
 from netdesign.model.arrays import Floats, Ints, Table
-from netdesign.runtime.kernel import entry
 
 
 class Cuts(NamedTuple):

@@ -11,7 +11,7 @@ Leung and Phillips (2000). Whole numbers are held in floats here, which is exact
 
 import math
 
-from netdesign.runtime.kernel import kernel
+from netdesign.jit.kernel import kernel
 
 NO_DIVISOR = 0.0
 

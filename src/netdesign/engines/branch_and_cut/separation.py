@@ -8,9 +8,9 @@ from netdesign.engines.branch_and_cut.corners import Corners
 from netdesign.engines.branch_and_cut.inequalities import LEAST_VIOLATION, Found, holds, write
 from netdesign.engines.branch_and_cut.support import HEAVIEST, TOLERANCE, Support
 from netdesign.engines.branch_and_cut.walks import CROSSING, NEVER, WALKS, WORK, Walk, best_move, move, tune
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, Ints, Table
 from netdesign.runtime.chance import below, uniform
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import spend
 
 _FROM_BINDING, _FROM_TWO, _TAKES_AFTER, _STOPS_AT_A_FIND = 0.85, 0.25, 0.7, 0.4

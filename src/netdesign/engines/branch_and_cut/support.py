@@ -6,8 +6,8 @@ import numpy as np
 
 from netdesign.engines.branch_and_cut.corners import Corners
 from netdesign.graph.shortest_paths import UNREACHED, Digraph, search
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, FloatTable, Ints
-from netdesign.runtime.kernel import entry, kernel
 
 TOLERANCE = 1e-6
 _LEAST_WEIGHT = 1e-9

@@ -24,9 +24,9 @@ from netdesign.engines.branch_and_cut.support import (
     WEIGHT,
     Support,
 )
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, FloatTable, Ints
 from netdesign.runtime.chance import below, uniform
-from netdesign.runtime.kernel import entry, kernel
 
 CROSSING, WALKS, WORK = range(3)
 """The entries of `counts`."""

@@ -6,8 +6,8 @@ Members are row numbers, in order of cost, in the first column of a table whose 
 import math
 
 from netdesign.engines.cut_profiles.states import COST, PROFILE, TOTAL, copy_row
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import kernel
 
 GROUP_COLUMNS = 4
 FIRST, STOP, COLUMN, LEAST = range(GROUP_COLUMNS)

@@ -16,8 +16,8 @@ from netdesign.engines.cut_profiles.states import (
     keep_undominated,
     reaches,
 )
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import spend
 
 BIT_IN_FIRST, BIT_IN_SECOND, SUPPLY, DEMAND = range(4)

@@ -22,8 +22,8 @@ from netdesign.engines.cut_profiles.groups import (
 from netdesign.engines.cut_profiles.joining import Join, Lists, Outside, Sides, add_states, complete, list_sides
 from netdesign.engines.cut_profiles.states import TOTAL, build_index, copy_row, keep_undominated
 from netdesign.graph.heap import ITEM, pop, push
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import spend
 
 TREE_COLUMNS = GROUP_COLUMNS + 3

@@ -19,8 +19,8 @@ from netdesign.engines.cut_profiles.groups import (
 from netdesign.engines.cut_profiles.joining import Lists, Outside, Sides, complete
 from netdesign.engines.cut_profiles.states import COST, PROFILE, TOTAL, copy_row, keep_undominated
 from netdesign.graph.heap import pop, push
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import spend
 
 _LAST = 1 << 61

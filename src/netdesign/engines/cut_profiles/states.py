@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.engines.stepfunctions.steps import sort
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import kernel
 from netdesign.runtime.metering import spend
 
 COST, TOTAL, PROFILE = range(3)

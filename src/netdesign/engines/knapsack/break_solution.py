@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from netdesign.engines.knapsack.hulls import Hulls, segment, slope
 from netdesign.engines.stepfunctions.steps import END, VALUE
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Table
-from netdesign.runtime.kernel import kernel
 
 CHOSEN, IN_CORE = range(2)
 """Columns of a solution, one row for each member: the row of its step, and whether it is in the core."""

@@ -7,8 +7,8 @@ each member paid for. Both are sought by cutting planes, in a bounded number of 
 
 from netdesign.engines.knapsack.hulls import ROUNDING, Hulls, round_up
 from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, Ragged, sort
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import kernel
 from netdesign.runtime.metering import require, spend
 
 _MOST_TRIES = 40

@@ -12,8 +12,8 @@ from netdesign.engines.knapsack.states import (
     state_at,
 )
 from netdesign.engines.stepfunctions.steps import END, VALUE, Ragged, claim, copy, locate
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import kernel
 from netdesign.runtime.metering import require, spend
 
 _DIVERSE_MEMBERS = 32

@@ -20,8 +20,8 @@ from netdesign.engines.knapsack.states import (
     state_at,
 )
 from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, claim, copy, locate, put
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import require, spend
 
 STATES_PER_STEP = 64

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, Ragged, sort
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Table
-from netdesign.runtime.kernel import kernel
 from netdesign.runtime.metering import require
 
 _STEP, _MEMBER = range(2)

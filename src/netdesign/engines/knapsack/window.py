@@ -6,8 +6,8 @@ from netdesign.engines.knapsack.core import CoverQuery, cheapest_cover, list_sta
 from netdesign.engines.knapsack.hulls import Hulls, build_hulls, linear_bounds
 from netdesign.engines.stepfunctions.convolution import convolve
 from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, Ragged, as_staircase, claim, copy, fetch, put
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import note_coarsening, require, spend
 
 _STEPS_PER_POINT = 32

@@ -13,10 +13,10 @@ from netdesign.engines.options import cheapest_option
 from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, Ragged, fetch, value_at
 from netdesign.graph.decomposition import FIRST, KIND, LINK, MESH, PARALLEL, SERIES, SINGLE, STOP, UP, Decomposition
 from netdesign.graph.flows import measure_block
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Instance
 from netdesign.model.numbers import CEILING
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import spend
 
 

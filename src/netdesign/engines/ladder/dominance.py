@@ -10,8 +10,8 @@ import numpy as np
 
 from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, Ragged, put
 from netdesign.graph.decomposition import BOTTOM, FIRST, KIND, STOP, TOP, Decomposition
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Table
-from netdesign.runtime.kernel import kernel
 from netdesign.runtime.metering import require
 
 _LAST_SPAN = 1

@@ -22,8 +22,8 @@ from netdesign.engines.stepfunctions.steps import (
     put,
 )
 from netdesign.graph.decomposition import BOTH_WAYS, BOTTOM, FIRST, KIND, PARALLEL, SERIES, SINGLE, STOP, Decomposition
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import require, spend
 
 

@@ -18,8 +18,8 @@ from netdesign.engines.problem import Problem
 from netdesign.engines.stepfunctions.convolution import convolve
 from netdesign.engines.stepfunctions.steps import INFINITE, Ragged
 from netdesign.graph.decomposition import BUNDLE, FIRST, KIND, STOP, Decomposition
+from netdesign.jit.kernel import AnyEntry
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import AnyEntry
 from netdesign.runtime.run import Run
 from netdesign.runtime.workspace import Workspace, share_out
 

@@ -47,8 +47,8 @@ from netdesign.graph.decomposition import (
     UP,
     Decomposition,
 )
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import require, spend
 
 FORWARDS, BACKWARDS = range(2)

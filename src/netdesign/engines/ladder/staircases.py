@@ -14,9 +14,9 @@ from netdesign.engines.stepfunctions.convolution import convolve
 from netdesign.engines.stepfunctions.pruning import prune_staircase
 from netdesign.engines.stepfunctions.steps import Ragged, add, fetch
 from netdesign.graph.decomposition import FIRST, KIND, LINK, MESH, PARALLEL, SERIES, SINGLE, STOP, Decomposition
+from netdesign.jit.kernel import entry
 from netdesign.model.arrays import Ints
 from netdesign.model.instance import Instance
-from netdesign.runtime.kernel import entry
 from netdesign.runtime.metering import note_coarsening, spend
 
 

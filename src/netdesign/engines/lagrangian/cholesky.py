@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.engines.simplex.sparse import fill
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, FloatTable, Ints
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import spend
 from netdesign.runtime.run import Run
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.engines.lagrangian.cholesky import Pattern, factorise, substitute
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, FloatTable, Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import spend
 
 TAIL, HEAD, FIRST, STOP, BLOCK = range(5)

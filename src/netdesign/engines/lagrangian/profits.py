@@ -7,8 +7,8 @@ all those profits, is a lower bound at any prices. All sums are in integers, so 
 from typing import NamedTuple
 
 from netdesign.engines.lagrangian.commodities import SHARE_BITS, WHOLE
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 
 MOST_PRICE = 1 << 30
 

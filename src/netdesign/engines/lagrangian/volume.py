@@ -10,8 +10,8 @@ import numpy as np
 
 from netdesign.engines.lagrangian.commodities import SHARE_BITS, WHOLE
 from netdesign.engines.lagrangian.profits import HEAD, MOST_PRICE, RATE, SIZE, TAIL, ScaledArcs, best_option
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import spend
 
 STEP, WEIGHT, NORM, BEST, EARLIER, FAILURES, ITERATIONS = range(7)

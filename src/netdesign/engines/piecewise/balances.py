@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints
 from netdesign.model.instance import NOTHING, Instance
-from netdesign.runtime.kernel import entry, kernel
 
 FORWARDS, BACKWARDS = 1, 2
 

@@ -14,8 +14,8 @@ from netdesign.engines.piecewise.functions import (
     lower_envelope,
 )
 from netdesign.engines.stepfunctions.steps import END, SLOPE, START, VALUE
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import kernel
 from netdesign.runtime.metering import require, spend
 
 

@@ -8,8 +8,8 @@ all the arithmetic is exact. Each operation writes to the front of `out` and ret
 from typing import NamedTuple
 
 from netdesign.engines.stepfunctions.steps import END, INFINITE, SLOPE, START, VALUE
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Table
-from netdesign.runtime.kernel import kernel
 from netdesign.runtime.metering import require
 
 

@@ -19,10 +19,10 @@ from netdesign.engines.piecewise.tree import FIRST_PART, LOWEST, ROOT, SECOND_PA
 from netdesign.engines.stepfunctions.coarsening import next_most_steps
 from netdesign.engines.stepfunctions.steps import INFINITE, VALUE, Ragged, fetch, locate
 from netdesign.graph.decomposition import KIND, LINK
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import Instance
 from netdesign.model.numbers import CEILING
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.run import Run
 
 _LOWER, _UPPER, _IMPROVED = range(3)

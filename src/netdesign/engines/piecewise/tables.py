@@ -30,9 +30,9 @@ from netdesign.engines.piecewise.tree import FIRST_PART, HIGHEST, LOWEST, ROOT, 
 from netdesign.engines.stepfunctions.coarsening import coarsen_by_promise
 from netdesign.engines.stepfunctions.steps import END, SLOPED_COLUMNS, START, VALUE, Ragged, fetch
 from netdesign.graph.decomposition import KIND, LINK, SERIES
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import Instance
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import require, spend
 from netdesign.runtime.run import Run
 from netdesign.runtime.workspace import Arena

@@ -27,9 +27,9 @@ from netdesign.graph.reduction import (
     next_edge,
     take_edge,
 )
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import Instance
-from netdesign.runtime.kernel import entry, kernel
 
 FIRST_PART, SECOND_PART, SIGN, SHIFT, INNER, FROM_NODE, TO_NODE, LOWEST, HIGHEST, ROOT, PARENT, _MIDDLE, _IS_PENDANT = (
     range(1, 14)

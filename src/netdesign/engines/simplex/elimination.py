@@ -6,8 +6,8 @@ import numpy as np
 
 from netdesign.engines.simplex.factors import ELIMINATIONS, TINY, UPDATES, WORK, Factors
 from netdesign.engines.simplex.sparse import Sparse, transpose
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import require
 
 _FIRST, _LENGTH, _ROOM, _COUNT, _PIVOT = range(5)

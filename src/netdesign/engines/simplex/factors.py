@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.engines.simplex.sparse import Sparse, add_line, dot_line, fill
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, Ints
-from netdesign.runtime.kernel import entry, kernel
 
 MOST_UPDATES = 200
 TINY = 1e-13

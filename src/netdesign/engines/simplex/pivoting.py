@@ -19,8 +19,8 @@ from netdesign.engines.simplex.factors import (
     update,
 )
 from netdesign.engines.simplex.sparse import Sparse, add_line, fill
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, Ints
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import spend
 
 OPTIMAL, CUT_OFF, UNFINISHED = range(3)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, Ints
-from netdesign.runtime.kernel import entry, kernel
 
 
 class Sparse(NamedTuple):

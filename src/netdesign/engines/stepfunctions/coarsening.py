@@ -4,8 +4,8 @@ It serves step functions and piecewise-linear ones. Steps are pieces with no slo
 """
 
 from netdesign.engines.stepfunctions.steps import END, INFINITE, SLOPE, START, VALUE
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Table
-from netdesign.runtime.kernel import kernel
 
 
 @kernel

@@ -13,8 +13,8 @@ they are merged into g in min(k, l) lists, and each merge is linear in the list 
 """
 
 from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, claim, copy, locate, sort
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
-from netdesign.runtime.kernel import entry, kernel
 from netdesign.runtime.metering import require, spend
 
 _FILTER_FROM = 4

@@ -6,8 +6,8 @@ this is due to Morin and Marsten (1976).
 """
 
 from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, put
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Table
-from netdesign.runtime.kernel import kernel
 
 
 @kernel

@@ -8,8 +8,8 @@ space. All take linear time, except `locate` and `value_at`, which are binary se
 
 from typing import NamedTuple
 
+from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Table
-from netdesign.runtime.kernel import kernel
 from netdesign.runtime.metering import require
 
 SLOPED_COLUMNS = 4

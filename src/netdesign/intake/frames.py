@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from netdesign.intake.cell_values import Cells
 from netdesign.model.errors import InputError, quoted
-from netdesign.model.intake.cell_values import Cells
 
 
 def frame_columns(table: Any) -> tuple[list[object], list[Cells]]:

@@ -3,18 +3,18 @@
 from collections.abc import Hashable
 from dataclasses import replace
 
+from netdesign.intake.assembly import assemble
+from netdesign.intake.cell_values import listed
+from netdesign.intake.features import links_of_features
+from netdesign.intake.frames import index_columns
+from netdesign.intake.grid import Grid, grid_of_frame
+from netdesign.intake.headers import end_names, find_ends, loose
+from netdesign.intake.numbering import link_names, number_nodes
+from netdesign.intake.read_settings import ReadSettings, option
+from netdesign.intake.rows import Rows
+from netdesign.intake.similar_names import warn_of_similar_names
 from netdesign.model.arrays import Ints
 from netdesign.model.errors import quoted, warn
-from netdesign.model.intake.assembly import assemble
-from netdesign.model.intake.cell_values import listed
-from netdesign.model.intake.features import links_of_features
-from netdesign.model.intake.frames import index_columns
-from netdesign.model.intake.grid import Grid, grid_of_frame
-from netdesign.model.intake.headers import end_names, find_ends, loose
-from netdesign.model.intake.numbering import link_names, number_nodes
-from netdesign.model.intake.read_settings import ReadSettings, option
-from netdesign.model.intake.rows import Rows
-from netdesign.model.intake.similar_names import warn_of_similar_names
 from netdesign.model.links import Links
 
 

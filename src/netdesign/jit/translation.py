@@ -19,10 +19,10 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.intrinsics import INTR_MATH
 from numba.core.registry import cpu_target
 
-from netdesign.runtime import machine_code
-from netdesign.runtime.kernel import AnyEntry, Entry, callees
+from netdesign.jit import machine_code
+from netdesign.jit.kernel import AnyEntry, Entry, callees
+from netdesign.jit.wrapper import python_wrapper
 from netdesign.runtime.run import NotLoaded
-from netdesign.runtime.wrapper import python_wrapper
 
 
 def compile_entry(entry: AnyEntry) -> bytes:

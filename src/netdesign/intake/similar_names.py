@@ -3,8 +3,8 @@
 import unicodedata
 from collections.abc import Collection, Hashable
 
+from netdesign.intake.cell_values import as_text
 from netdesign.model.errors import quoted, warn
-from netdesign.model.intake.cell_values import as_text
 
 
 def warn_of_similar_names(names: Collection[Hashable], kind: str) -> None:

@@ -6,11 +6,11 @@ import threading
 import time
 from typing import TYPE_CHECKING
 
-from netdesign.runtime import cache
-from netdesign.runtime.kernel import AnyEntry
+from netdesign.jit import cache
+from netdesign.jit.kernel import AnyEntry
 
 if TYPE_CHECKING:
-    from netdesign.runtime.machine_code import Loaded
+    from netdesign.jit.machine_code import Loaded
 
 LOADED: dict[AnyEntry, "Loaded"] = {}
 FAILED: dict[AnyEntry, Exception] = {}
@@ -44,7 +44,7 @@ def load(entry: AnyEntry, object_code: bytes) -> None:
         if entry in LOADED:
             return
         try:
-            from netdesign.runtime.machine_code import Loaded
+            from netdesign.jit.machine_code import Loaded
 
             code = Loaded(object_code)
         except OSError as error:

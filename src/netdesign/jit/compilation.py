@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
-from netdesign.runtime import cache, loading
-from netdesign.runtime.kernel import ENTRIES, AnyEntry
+from netdesign.jit import cache, loading
+from netdesign.jit.kernel import ENTRIES, AnyEntry
 from netdesign.runtime.processes import usable_cores
 from netdesign.runtime.run import Progress
 
 if TYPE_CHECKING:
-    from netdesign.runtime.compiler_process import CompilerProcess
+    from netdesign.jit.compiler_process import CompilerProcess
 
 POLL = 0.02
 _MOST_PROCESSES = 4
@@ -139,7 +139,7 @@ class Compiler:
 
     def _start_process(self) -> "CompilerProcess | None":
         with _short_turns(), self._starting:
-            from netdesign.runtime.compiler_process import CompilerProcess
+            from netdesign.jit.compiler_process import CompilerProcess
 
             if self._closed.is_set():
                 return None
@@ -152,7 +152,7 @@ class Compiler:
         if not object_code:
             if self._closed.is_set():
                 return
-            from netdesign.runtime.translation import compile_entry
+            from netdesign.jit.translation import compile_entry
 
             object_code = compile_entry(entry)
         with _short_turns():

@@ -4,10 +4,10 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from netdesign.intake.coordinates import Places
+from netdesign.intake.reference_systems import WEB_MERCATOR, metres_per_unit
 from netdesign.model.arrays import Floats, FloatTable, Ints
 from netdesign.model.errors import InputError, quoted, warn
-from netdesign.model.intake.coordinates import Places
-from netdesign.model.intake.reference_systems import WEB_MERCATOR, metres_per_unit
 from netdesign.model.lines import Lines
 
 EARTH_RADIUS_KM = 6371

@@ -15,11 +15,11 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
+from netdesign.jit import loading
+from netdesign.jit.compilation import POLL, Compiler, seconds_to_compile
+from netdesign.jit.kernel import ENTRIES, AnyEntry, Entry
+from netdesign.jit.profile import Activity, Profile
 from netdesign.model.errors import warn
-from netdesign.runtime import loading
-from netdesign.runtime.compilation import POLL, Compiler, seconds_to_compile
-from netdesign.runtime.kernel import ENTRIES, AnyEntry, Entry
-from netdesign.runtime.profile import Activity, Profile
 from netdesign.runtime.run import Halted, Run
 
 T = TypeVar("T")

@@ -11,8 +11,8 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
-from netdesign.runtime import cache
-from netdesign.runtime.kernel import AnyEntry
+from netdesign.jit import cache
+from netdesign.jit.kernel import AnyEntry
 from netdesign.runtime.processes import can_start_python
 
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as process; process.serve()"
@@ -87,7 +87,7 @@ def serve() -> None:
         os._exit(0)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
-    from netdesign.runtime.translation import compile_entry
+    from netdesign.jit.translation import compile_entry
 
     while True:
         object_code = b""

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from netdesign.intake.read_settings import option
 from netdesign.model.errors import InputError, first_few, quoted
-from netdesign.model.intake.read_settings import option
 
 _UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _GAP = re.compile(r"(?<=\w)[\s_-]+")

@@ -6,19 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from netdesign.intake.cell_values import has_no_value, is_blank, listed
+from netdesign.intake.columns import gaps_as_zero, selected
+from netdesign.intake.coordinates import AXES, Places, places_in
+from netdesign.intake.distance import UNITS_PER_KM
+from netdesign.intake.grid import FEATURE_ID, Grid, Unasked, named_in_errors, side_table
+from netdesign.intake.headers import existing, find_column, loose
+from netdesign.intake.look_alikes import warn_of_look_alike
+from netdesign.intake.node_amounts import SIDES, Entries, Side, entries_of, totals
+from netdesign.intake.notation import Notation, is_number
+from netdesign.intake.read_settings import ReadSettings, option
+from netdesign.intake.reference_systems import WGS84
 from netdesign.model.arrays import Ints
 from netdesign.model.errors import InputError, first_few, quoted, warn
-from netdesign.model.intake.cell_values import has_no_value, is_blank, listed
-from netdesign.model.intake.columns import gaps_as_zero, selected
-from netdesign.model.intake.coordinates import AXES, Places, places_in
-from netdesign.model.intake.distance import UNITS_PER_KM
-from netdesign.model.intake.grid import FEATURE_ID, Grid, Unasked, named_in_errors, side_table
-from netdesign.model.intake.headers import existing, find_column, loose
-from netdesign.model.intake.look_alikes import warn_of_look_alike
-from netdesign.model.intake.node_amounts import SIDES, Entries, Side, entries_of, totals
-from netdesign.model.intake.notation import Notation, is_number
-from netdesign.model.intake.read_settings import ReadSettings, option
-from netdesign.model.intake.reference_systems import WGS84
 from netdesign.model.links import Links
 from netdesign.model.lookup import NodeNames
 

@@ -9,7 +9,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils, types
 
-from netdesign.runtime.machine_code import NONE, TYPE_ERROR, WRAPPER
+from netdesign.jit.machine_code import NONE, TYPE_ERROR, WRAPPER
 
 _POINTER, _SIZE, _INT, _LONG = cgutils.voidptr_t, cgutils.intp_t, ir.IntType(32), ir.IntType(64)
 _VOID, _BYTE = ir.VoidType(), ir.IntType(8)

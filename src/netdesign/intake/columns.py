@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from netdesign.intake.cell_values import Cells, has_no_value
+from netdesign.intake.notation import Notation, currencies
 from netdesign.model.errors import InputError
-from netdesign.model.intake.cell_values import Cells, has_no_value
-from netdesign.model.intake.notation import Notation, currencies
 from netdesign.model.numbers import CEILING, Amounts, Exact, common_unit
 
 # No two decimals of at most 15 digits share a float, so one that gives the float back is its shortest form.

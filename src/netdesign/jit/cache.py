@@ -13,8 +13,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
-from netdesign.runtime.cache_key import cache_key
-from netdesign.runtime.kernel import ENTRIES, AnyEntry
+from netdesign.jit.cache_key import cache_key
+from netdesign.jit.kernel import ENTRIES, AnyEntry
 
 _PACKAGE = Path(__file__).absolute().parents[1]
 _SUFFIX = ".nbc"
@@ -105,7 +105,7 @@ def _file_name(entry: AnyEntry) -> str:
 
 
 def _platform() -> str:
-    from netdesign.runtime.machine_code import target
+    from netdesign.jit.machine_code import target
 
     facts = sys.implementation.cache_tag, os.environ.get("NUMBA_BOUNDSCHECK"), target()
     return f"{zlib.crc32(repr(facts).encode()):08x}"

@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
+from netdesign.intake.read_settings import option
 from netdesign.model.errors import InputError, quoted, warn
-from netdesign.model.intake.read_settings import option
 from netdesign.model.numbers import Exact, exact
 
 Point = Literal["usual", "likely", "doubtful"]

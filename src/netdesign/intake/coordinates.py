@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
+from netdesign.intake.cell_values import has_no_value, listed
+from netdesign.intake.grid import Grid
+from netdesign.intake.headers import find_column
+from netdesign.intake.reference_systems import WGS84
 from netdesign.model.errors import quoted, warn
-from netdesign.model.intake.cell_values import has_no_value, listed
-from netdesign.model.intake.grid import Grid
-from netdesign.model.intake.headers import find_column
-from netdesign.model.intake.reference_systems import WGS84
 
 Position = tuple[float, float]
 

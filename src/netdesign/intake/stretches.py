@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from netdesign.intake.cell_values import Cells
+from netdesign.intake.notation import Notation, is_number
 from netdesign.model.errors import quoted, warn
-from netdesign.model.intake.cell_values import Cells
-from netdesign.model.intake.notation import Notation, is_number
 
 
 def least_of_lists(cells: Cells, what: Callable[[int], str]) -> Cells:

@@ -8,19 +8,19 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from netdesign.intake.cell_values import Cells, has_no_value, listed
+from netdesign.intake.columns import amounts_of, gaps_as_zero, packed
+from netdesign.intake.directions import directions, flags
+from netdesign.intake.distance import UNITS_PER_KM, distances
+from netdesign.intake.grid import Unasked
+from netdesign.intake.headers import existing, find_column, loose
+from netdesign.intake.look_alikes import warn_of_look_alike
+from netdesign.intake.notation import Notation, argument, is_number
+from netdesign.intake.read_settings import ReadSettings, option
+from netdesign.intake.rows import Rows
+from netdesign.intake.stretches import least_of_lists
 from netdesign.model.arrays import Ints
 from netdesign.model.errors import InputError, first_few, quoted, warn
-from netdesign.model.intake.cell_values import Cells, has_no_value, listed
-from netdesign.model.intake.columns import amounts_of, gaps_as_zero, packed
-from netdesign.model.intake.directions import directions, flags
-from netdesign.model.intake.distance import UNITS_PER_KM, distances
-from netdesign.model.intake.grid import Unasked
-from netdesign.model.intake.headers import existing, find_column, loose
-from netdesign.model.intake.look_alikes import warn_of_look_alike
-from netdesign.model.intake.notation import Notation, argument, is_number
-from netdesign.model.intake.read_settings import ReadSettings, option
-from netdesign.model.intake.rows import Rows
-from netdesign.model.intake.stretches import least_of_lists
 from netdesign.model.links import copies
 from netdesign.model.numbers import Amounts, Exact, plain
 

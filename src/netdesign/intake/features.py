@@ -6,19 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from netdesign.intake.assembly import assemble
+from netdesign.intake.cell_values import is_blank, listed
+from netdesign.intake.coordinates import Places, point_of
+from netdesign.intake.grid import FEATURE_ID, Grid, side_table, some_rows
+from netdesign.intake.headers import ENDS_ADVICE, end_names, existing, find_column, find_ends
+from netdesign.intake.line_ends import Spots, ends_of, lines_of, parts_of, spots_of
+from netdesign.intake.nodes import NODE_COLUMNS, NodeRows
+from netdesign.intake.numbering import link_names, number_nodes
+from netdesign.intake.read_settings import ReadSettings
+from netdesign.intake.reference_systems import WGS84
+from netdesign.intake.rows import Rows
+from netdesign.intake.similar_names import warn_of_similar_names
 from netdesign.model.errors import InputError, first_few, quoted, warn
-from netdesign.model.intake.assembly import assemble
-from netdesign.model.intake.cell_values import is_blank, listed
-from netdesign.model.intake.coordinates import Places, point_of
-from netdesign.model.intake.grid import FEATURE_ID, Grid, side_table, some_rows
-from netdesign.model.intake.headers import ENDS_ADVICE, end_names, existing, find_column, find_ends
-from netdesign.model.intake.line_ends import Spots, ends_of, lines_of, parts_of, spots_of
-from netdesign.model.intake.nodes import NODE_COLUMNS, NodeRows
-from netdesign.model.intake.numbering import link_names, number_nodes
-from netdesign.model.intake.read_settings import ReadSettings
-from netdesign.model.intake.reference_systems import WGS84
-from netdesign.model.intake.rows import Rows
-from netdesign.model.intake.similar_names import warn_of_similar_names
 from netdesign.model.lines import Lines
 from netdesign.model.links import Links
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
+from netdesign.intake.cell_values import Cells, as_text, has_no_value, listed
+from netdesign.intake.headers import loose
+from netdesign.intake.read_settings import option
 from netdesign.model.errors import quoted, warn
-from netdesign.model.intake.cell_values import Cells, as_text, has_no_value, listed
-from netdesign.model.intake.headers import loose
-from netdesign.model.intake.read_settings import option
 
 _LOOK_ALIKES = {
     "flow cost": (

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from netdesign.runtime.kernel import AnyEntry
+from netdesign.jit.kernel import AnyEntry
 from netdesign.runtime.run import Run
 
 T = TypeVar("T")

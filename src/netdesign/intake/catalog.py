@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from netdesign.intake.columns import amounts_of, gaps_as_zero, packed, selected, summed
+from netdesign.intake.grid import Grid, named_in_errors, side_table
+from netdesign.intake.headers import existing, find_column
+from netdesign.intake.look_alikes import look_alike
+from netdesign.intake.notation import Notation
+from netdesign.intake.read_settings import ReadSettings
 from netdesign.model.errors import InputError, quoted, warn
-from netdesign.model.intake.columns import amounts_of, gaps_as_zero, packed, selected, summed
-from netdesign.model.intake.grid import Grid, named_in_errors, side_table
-from netdesign.model.intake.headers import existing, find_column
-from netdesign.model.intake.look_alikes import look_alike
-from netdesign.model.intake.notation import Notation
-from netdesign.model.intake.read_settings import ReadSettings
 from netdesign.model.links import Links
 from netdesign.model.numbers import CEILING, Amounts
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from netdesign.intake.cell_values import has_no_value, is_spreadsheet_error, listed, truth
+from netdesign.intake.headers import end_names, loose
+from netdesign.intake.read_settings import option
+from netdesign.intake.rows import Rows
 from netdesign.model.arrays import Ints
 from netdesign.model.errors import InputError, quoted, warn
-from netdesign.model.intake.cell_values import has_no_value, is_spreadsheet_error, listed, truth
-from netdesign.model.intake.headers import end_names, loose
-from netdesign.model.intake.read_settings import option
-from netdesign.model.intake.rows import Rows
 
 _GEPHI_TYPES = {"directed": 1, "undirected": 0, "mutual": 0}
 _ROAD_ENDS = (("initnode", "termnode"), ("fromnodeid", "tonodeid"), ("anode", "bnode"))

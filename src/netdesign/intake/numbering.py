@@ -6,10 +6,10 @@ from itertools import chain, count
 
 import numpy as np
 
+from netdesign.intake.cell_values import is_blank, spreadsheet_errors
+from netdesign.intake.headers import find_column
 from netdesign.model.arrays import Ints
 from netdesign.model.errors import InputError, quoted
-from netdesign.model.intake.cell_values import is_blank, spreadsheet_errors
-from netdesign.model.intake.headers import find_column
 
 
 def link_names(
