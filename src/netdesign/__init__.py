@@ -4,6 +4,7 @@ from netdesign import _startup  # noqa: F401 (it must come before the slow impor
 from netdesign.engines.paper.gadget import expand_upgrades
 from netdesign.engines.paper.parse_tree import ParseTree, decompose
 from netdesign.formats import read
+from netdesign.intake.network import Network
 from netdesign.jit.compilation import warm_up
 from netdesign.model.design import BoughtLink, Design, NodeFlow
 from netdesign.model.errors import (
@@ -15,7 +16,6 @@ from netdesign.model.errors import (
     NotSeriesParallelError,
 )
 from netdesign.model.frontier import Frontier, FrontierPoint
-from netdesign.model.network import Network
 from netdesign.output.export.function import export
 from netdesign.plots.figures import plot_design, plot_frontier
 from netdesign.runtime.run import Progress

@@ -7,8 +7,8 @@ import pyogrio
 import pytest
 
 import netdesign as nd
+from netdesign.intake.network import links_of
 from netdesign.model.chosen_options import chosen_options
-from netdesign.model.network import links_of
 from tests.cli.running import LINKS, answer, run, solve
 from tests.formats.samples import feature, geojson, line, point
 

@@ -6,9 +6,9 @@ import pytest
 
 import netdesign as nd
 from netdesign import InputError, NetDesignWarning, Network
-from netdesign.model.network import links_of
+from netdesign.intake.network import links_of
 from tests.formats.samples import read_text, saved, workbook
-from tests.model.contents import amounts, contents, flow_costs
+from tests.intake.contents import amounts, contents, flow_costs
 
 ROUTES = [["from", "to", "length", "capacity"], ["a", "b", 10, None], ["b", "c", 0, 7], ["a", "c", 2.5, None]]
 SIZES = [["name", "capacity", "cost"], ["DN50", 5, 3], ["DN80", 12, 4.2]]

@@ -10,7 +10,7 @@ from netdesign import InputError
 from netdesign.formats import read
 from netdesign.formats.scenarios import read_scenarios
 from tests.formats.samples import CSV, DIMACS, GEOJSON, GML, GRAPHML, JSON, MATPOWER, NATIVE, SNDLIB_XML
-from tests.model.contents import contents
+from tests.intake.contents import contents
 
 pytestmark = pytest.mark.filterwarnings("ignore::netdesign.NetDesignWarning")
 

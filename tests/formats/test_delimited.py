@@ -7,7 +7,7 @@ import pytest
 from netdesign import InputError, NetDesignWarning
 from netdesign.formats import read
 from tests.formats.samples import CSV, read_text
-from tests.model.contents import Link, capacities, contents
+from tests.intake.contents import Link, capacities, contents
 
 CLEAN = [
     Link("trunk", "Zürich", "NA", [(Fraction("1250.5"), 3), (4000, Fraction("7.25"))]),

@@ -4,7 +4,7 @@ import pytest
 
 import netdesign as nd
 from tests.formats.samples import DIMACS, read_text
-from tests.model.contents import Link, amounts, contents
+from tests.intake.contents import Link, amounts, contents
 
 
 def test_a_minimum_cost_flow():

@@ -5,9 +5,9 @@ import sys
 import pytest
 
 from netdesign import InputError, NetDesignWarning
-from netdesign.model.network import links_of
+from netdesign.intake.network import links_of
 from tests.formats.samples import JSON, feature, geojson, line, point, read_text
-from tests.model.contents import amounts, contents, costs
+from tests.intake.contents import amounts, contents, costs
 
 A, B, C = [0, 0], [0.01, 0], [0.01, 0.02]
 

@@ -11,9 +11,9 @@ import pytest
 
 from netdesign import InputError, NetDesignWarning
 from netdesign.formats import read
-from netdesign.model.network import links_of
+from netdesign.intake.network import links_of
 from tests.formats.samples import GML, GRAPHML, JSON, read_text
-from tests.model.contents import Link, capacities, contents
+from tests.intake.contents import Link, capacities, contents
 from tests.shared_files import CASES, needs_cases
 
 

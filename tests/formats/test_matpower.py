@@ -4,9 +4,9 @@ from fractions import Fraction
 import pytest
 
 from netdesign import InputError, NetDesignWarning
-from netdesign.model.network import links_of
+from netdesign.intake.network import links_of
 from tests.formats.samples import MATPOWER, read_text
-from tests.model.contents import Link, amounts, capacities, contents
+from tests.intake.contents import Link, amounts, capacities, contents
 
 pytestmark = pytest.mark.filterwarnings("ignore:this is the transport model")
 

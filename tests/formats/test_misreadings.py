@@ -9,7 +9,7 @@ import pytest
 
 from netdesign import InputError, NetDesignWarning, Network, read
 from tests.formats.samples import GML, GRAPHML, SNDLIB_XML, read_text, saved, workbook
-from tests.model.contents import capacities, contents, costs
+from tests.intake.contents import capacities, contents, costs
 
 TOP = "from,to,capacity,cost"
 HEADER = TOP.split(",")

@@ -8,7 +8,7 @@ import pytest
 from netdesign import InputError, NetDesignWarning
 from netdesign.formats import limits, read
 from tests.formats.samples import CSV, GML, GRAPHML, JSON, NATIVE, SNDLIB_XML, read_text
-from tests.model.contents import contents
+from tests.intake.contents import contents
 
 every_sample = pytest.mark.parametrize(
     ("text", "format"),

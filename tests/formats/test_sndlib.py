@@ -3,10 +3,10 @@ from fractions import Fraction
 import pytest
 
 from netdesign import InputError, NetDesignWarning
+from netdesign.intake.network import links_of
 from netdesign.model.links import ANY_NUMBER
-from netdesign.model.network import links_of
 from tests.formats.samples import NATIVE, SNDLIB_XML, read_text
-from tests.model.contents import Link, capacities, contents, costs
+from tests.intake.contents import Link, capacities, contents, costs
 
 both_forms = pytest.mark.parametrize("text", [NATIVE, SNDLIB_XML], ids=["native", "xml"])
 

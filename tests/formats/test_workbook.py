@@ -6,7 +6,7 @@ import pytest
 from netdesign import InputError
 from netdesign.formats import read
 from tests.formats.samples import saved, workbook
-from tests.model.contents import Link, capacities, contents
+from tests.intake.contents import Link, capacities, contents
 
 HEADER = ["From", "To", "Capacity", "Cost"]
 

@@ -2,8 +2,8 @@ import networkx as nx
 import pytest
 
 from netdesign import InputError, Network
+from netdesign.intake.network import links_of
 from netdesign.model.lookup import find_node
-from netdesign.model.network import links_of
 from netdesign.model.terminals import find_terminals
 
 

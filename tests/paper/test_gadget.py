@@ -10,8 +10,8 @@ import pytest
 
 import netdesign as nd
 from netdesign import decompose, expand_upgrades
+from netdesign.intake.network import links_of, network_of
 from netdesign.model.builder import Builder
-from netdesign.model.network import links_of, network_of
 from tests import oracle, random_networks
 from tests.oracle import budgets, demands
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import netdesign as nd
-from netdesign.model.network import links_of
+from netdesign.intake.network import links_of
 from netdesign.sweep.ends import ends_finder
 from netdesign.sweep.fingerprint import network_digest, scenarios_digest
 from netdesign.sweep.scenario_table import open_table

@@ -3,7 +3,7 @@
 import pytest
 
 import netdesign as nd
-from netdesign.model.network import links_of
+from netdesign.intake.network import links_of
 from netdesign.sweep.fingerprint import network_digest
 from tests.cli.running import run
 from tests.sweep.lab import LINKS, column, demands

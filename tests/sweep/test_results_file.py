@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 import netdesign as nd
 from netdesign.cli.group import netdesign
-from netdesign.model.network import links_of
+from netdesign.intake.network import links_of
 from netdesign.sweep import sweep
 from netdesign.sweep.fingerprint import network_digest, scenarios_digest
 from netdesign.sweep.scenario_table import open_table

@@ -16,8 +16,8 @@ from netdesign.cli.sections import SectionedCommand
 from netdesign.cli.terminal import show
 from netdesign.cli.terminals import parse_terminals
 from netdesign.formats.reading import read
+from netdesign.intake.network import Network, links_of
 from netdesign.model.errors import InfeasibleError, LimitError
-from netdesign.model.network import Network, links_of
 from netdesign.model.terminals import Terminal
 from netdesign.output.export import function
 from netdesign.output.files import check_destination

@@ -7,10 +7,10 @@ from netdesign.formats.json_text import parse_json
 from netdesign.formats.limits import MOST_COLUMNS, check_links
 from netdesign.formats.sheet import tidy
 from netdesign.formats.source import Source
-from netdesign.intake.cell_values import as_text
+from netdesign.geo.line_ends import parts_of
+from netdesign.geo.reference_systems import WGS84, crs_name
 from netdesign.intake.grid import FEATURE_ID, Grid, some_rows
-from netdesign.intake.line_ends import parts_of
-from netdesign.intake.reference_systems import WGS84, crs_name
+from netdesign.model.cells import as_text
 from netdesign.model.errors import InputError, quoted
 
 

@@ -9,9 +9,9 @@ from netdesign.formats.collector import Collector, numeral
 from netdesign.formats.limits import check_depth
 from netdesign.formats.sheet import tidy
 from netdesign.formats.source import Source
-from netdesign.intake.cell_values import truth
 from netdesign.intake.coordinates import DRAWN_AT
 from netdesign.intake.graph import AttributedGraph, Edge
+from netdesign.model.cells import truth
 from netdesign.model.errors import InputError, quoted, warn
 
 # A key with its value, a closing bracket, a comment, or else whatever is in the way.

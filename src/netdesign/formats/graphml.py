@@ -6,9 +6,9 @@ from netdesign.formats.collector import Collector, numeral
 from netdesign.formats.markup import FOREIGN, Element, elements
 from netdesign.formats.sheet import tidy
 from netdesign.formats.source import Source
-from netdesign.intake.cell_values import truth
 from netdesign.intake.coordinates import DRAWN_AT
 from netdesign.intake.graph import AttributedGraph, Edge
+from netdesign.model.cells import truth
 from netdesign.model.errors import InputError, quoted
 
 

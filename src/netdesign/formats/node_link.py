@@ -7,9 +7,9 @@ from netdesign.formats.collector import Collector, numeral
 from netdesign.formats.json_text import parse_json
 from netdesign.formats.sheet import tidy
 from netdesign.formats.source import Source
-from netdesign.intake.cell_values import truth
 from netdesign.intake.graph import AttributedGraph, Edge
 from netdesign.intake.headers import ENDS_ADVICE, end_names, existing, find_ends
+from netdesign.model.cells import truth
 from netdesign.model.errors import InputError, first_few, quoted
 
 

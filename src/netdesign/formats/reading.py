@@ -6,10 +6,10 @@ from netdesign.formats.source import File, Source
 from netdesign.intake.assembly import assemble
 from netdesign.intake.features import links_of_features
 from netdesign.intake.graph import AttributedGraph, links_of_graph
+from netdesign.intake.network import Network, network_of
 from netdesign.intake.read_settings import ReadSettings, check_choice, option
 from netdesign.model.errors import InputError, warn
 from netdesign.model.links import Links
-from netdesign.model.network import Network, network_of
 from netdesign.model.numbers import Number
 
 FORMATS = ("csv", "tsv", "xlsx", "graphml", "gml", "json", "sndlib", "geojson", "matpower", "dimacs")

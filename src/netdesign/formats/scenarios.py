@@ -8,11 +8,11 @@ from netdesign.formats.delimited import open_delimited
 from netdesign.formats.detection import is_workbook
 from netdesign.formats.sheet import PERFECT, Batch, Heading, Sheet, header_text, overflow, tidy
 from netdesign.formats.source import File, Source
-from netdesign.intake.cell_values import as_text, has_no_value, is_blank, listed
 from netdesign.intake.frames import frame_columns
 from netdesign.intake.headers import existing, find_column, loose
 from netdesign.intake.notation import Notation, is_number
 from netdesign.intake.read_settings import check_choice
+from netdesign.model.cells import as_text, has_no_value, is_blank, listed
 from netdesign.model.errors import InputError, quoted, warn
 from netdesign.model.numbers import Exact
 

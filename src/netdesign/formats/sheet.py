@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from netdesign.formats.limits import MOST_COLUMNS
-from netdesign.intake.cell_values import as_text, is_spreadsheet_error
 from netdesign.intake.headers import loose
 from netdesign.intake.notation import Point, is_number
+from netdesign.model.cells import as_text, is_spreadsheet_error
 from netdesign.model.errors import InputError, first_few, warn
 
 HEADER_WITHIN = 200

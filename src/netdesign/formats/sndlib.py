@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.formats.limits import check_links
-from netdesign.intake.coordinates import Axes, Places
-from netdesign.intake.distance import UNITS_PER_KM, distances
+from netdesign.geo.lengths import UNITS_PER_KM, distances
+from netdesign.geo.places import Axes, Places
 from netdesign.intake.headers import loose
 from netdesign.intake.nodes import node_data
 from netdesign.intake.notation import argument, is_number

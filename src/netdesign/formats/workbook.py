@@ -22,9 +22,9 @@ from netdesign.formats.sheet import (
 )
 from netdesign.formats.source import Source
 from netdesign.formats.worksheet_xml import sheet_members, survey
-from netdesign.intake.cell_values import as_text
 from netdesign.intake.headers import loose
 from netdesign.intake.read_settings import option
+from netdesign.model.cells import as_text
 from netdesign.model.errors import InputError, first_few, quoted
 
 

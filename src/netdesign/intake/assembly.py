@@ -7,13 +7,13 @@ from itertools import count
 import numpy as np
 
 from netdesign.intake.catalog import with_catalog
-from netdesign.intake.cell_values import spreadsheet_errors
 from netdesign.intake.fields import Fields, fields_of
 from netdesign.intake.grid import Unasked
 from netdesign.intake.nodes import node_data
 from netdesign.intake.read_settings import ReadSettings
 from netdesign.intake.rows import Rows
 from netdesign.model.arrays import Ints
+from netdesign.model.cells import spreadsheet_errors
 from netdesign.model.errors import InputError, quoted, warn
 from netdesign.model.links import Links
 from netdesign.model.lookup import NodeNames

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.intake.cell_values import Cells, has_no_value
 from netdesign.intake.notation import Notation, currencies
+from netdesign.model.cells import Cells, has_no_value
 from netdesign.model.errors import InputError
 from netdesign.model.numbers import CEILING, Amounts, Exact, common_unit
 

@@ -1,19 +1,14 @@
 """Finds where nodes are, in a graph's attributes or a table's columns."""
 
-import math
 from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
-from netdesign.intake.cell_values import has_no_value, listed
+from netdesign.geo.places import Axes, Places, Position, as_position, point_of
+from netdesign.geo.reference_systems import WGS84
 from netdesign.intake.grid import Grid
 from netdesign.intake.headers import find_column
-from netdesign.intake.reference_systems import WGS84
+from netdesign.model.cells import has_no_value, listed
 from netdesign.model.errors import quoted, warn
-
-Position = tuple[float, float]
-
-Axes = Literal["degrees", "metres", "unnamed", "drawing", "pixels"]
-"""What the input says of its coordinates. A drawing's may be degrees, and pixels are not."""
 
 AXES: dict[tuple[str, str], Axes] = {
     ("longitude", "latitude"): "degrees",
@@ -27,14 +22,6 @@ AXES: dict[tuple[str, str], Axes] = {
 
 DRAWN_AT = "position in the drawing"
 """The attribute under which a reader puts a position that an editor such as yEd keeps."""
-
-
-class Places(NamedTuple):
-    """The coordinates of nodes, or of a table's rows, by position."""
-
-    coordinates: Mapping[int, Position]
-    axes: Axes = "unnamed"
-    crs: str | None = None
 
 
 def position_in(attributes: Mapping[str, Any]) -> tuple[Position, Axes] | None:
@@ -51,23 +38,6 @@ def position_in(attributes: Mapping[str, Any]) -> tuple[Position, Axes] | None:
         if pair is not None and (position := as_position(pair)):
             return position, axes
     return None
-
-
-def as_position(pair: Any) -> Position | None:
-    """None unless the pair starts with two finite numbers."""
-    try:
-        x, y = float(pair[0]), float(pair[1])
-    except (TypeError, ValueError, LookupError, OverflowError):
-        return None
-    return (x, y) if math.isfinite(x) and math.isfinite(y) else None
-
-
-def point_of(shape: Any) -> Position | None:
-    """Where a GeoJSON geometry is, if it is a single point."""
-    kind, coordinates = (shape.get("type"), shape.get("coordinates")) if shape else (None, None)
-    if kind == "MultiPoint" and isinstance(coordinates, list | tuple) and len(coordinates) == 1:
-        kind, coordinates = "Point", coordinates[0]
-    return as_position(coordinates) if kind == "Point" and not isinstance(coordinates, str) else None
 
 
 def places_in(grid: Grid) -> Places | None:

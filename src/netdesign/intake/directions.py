@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from netdesign.intake.cell_values import has_no_value, is_spreadsheet_error, listed, truth
 from netdesign.intake.headers import end_names, loose
 from netdesign.intake.read_settings import option
 from netdesign.intake.rows import Rows
 from netdesign.model.arrays import Ints
+from netdesign.model.cells import has_no_value, is_spreadsheet_error, listed, truth
 from netdesign.model.errors import InputError, quoted, warn
 
 _GEPHI_TYPES = {"directed": 1, "undirected": 0, "mutual": 0}

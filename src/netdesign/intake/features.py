@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from netdesign.geo.line_ends import Spots, ends_of, lines_of, parts_of, spots_of
+from netdesign.geo.places import Places, point_of
+from netdesign.geo.reference_systems import WGS84
 from netdesign.intake.assembly import assemble
-from netdesign.intake.cell_values import is_blank, listed
-from netdesign.intake.coordinates import Places, point_of
 from netdesign.intake.grid import FEATURE_ID, Grid, side_table, some_rows
 from netdesign.intake.headers import ENDS_ADVICE, end_names, existing, find_column, find_ends
-from netdesign.intake.line_ends import Spots, ends_of, lines_of, parts_of, spots_of
 from netdesign.intake.nodes import NODE_COLUMNS, NodeRows
 from netdesign.intake.numbering import link_names, number_nodes
 from netdesign.intake.read_settings import ReadSettings
-from netdesign.intake.reference_systems import WGS84
 from netdesign.intake.rows import Rows
 from netdesign.intake.similar_names import warn_of_similar_names
+from netdesign.model.cells import is_blank, listed
 from netdesign.model.errors import InputError, first_few, quoted, warn
 from netdesign.model.lines import Lines
 from netdesign.model.links import Links

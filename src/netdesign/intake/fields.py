@@ -8,10 +8,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.intake.cell_values import Cells, has_no_value, listed
+from netdesign.geo.lengths import UNITS_PER_KM, distances
 from netdesign.intake.columns import amounts_of, gaps_as_zero, packed
 from netdesign.intake.directions import directions, flags
-from netdesign.intake.distance import UNITS_PER_KM, distances
 from netdesign.intake.grid import Unasked
 from netdesign.intake.headers import existing, find_column, loose
 from netdesign.intake.look_alikes import warn_of_look_alike
@@ -20,6 +19,7 @@ from netdesign.intake.read_settings import ReadSettings, option
 from netdesign.intake.rows import Rows
 from netdesign.intake.stretches import least_of_lists
 from netdesign.model.arrays import Ints
+from netdesign.model.cells import Cells, has_no_value, listed
 from netdesign.model.errors import InputError, first_few, quoted, warn
 from netdesign.model.links import copies
 from netdesign.model.numbers import Amounts, Exact, plain

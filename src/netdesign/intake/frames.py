@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.intake.cell_values import Cells
+from netdesign.model.cells import Cells
 from netdesign.model.errors import InputError, quoted
 
 

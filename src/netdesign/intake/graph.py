@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from netdesign.geo.places import Axes, Places
+from netdesign.geo.reference_systems import crs_name
 from netdesign.intake.assembly import assemble
-from netdesign.intake.cell_values import as_text, is_blank
-from netdesign.intake.coordinates import Axes, Places, position_in
+from netdesign.intake.coordinates import position_in
 from netdesign.intake.grid import Grid
 from netdesign.intake.nodes import NodeRows
 from netdesign.intake.numbering import link_names
 from netdesign.intake.option_pairs import option_pairs
 from netdesign.intake.read_settings import ReadSettings
-from netdesign.intake.reference_systems import crs_name
 from netdesign.intake.rows import Rows
+from netdesign.model.cells import as_text, is_blank
 from netdesign.model.errors import InputError, quoted
 from netdesign.model.links import Links
 

@@ -8,12 +8,12 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from netdesign.intake.cell_values import Cells, as_text, is_blank, listed
+from netdesign.geo.reference_systems import crs_name
 from netdesign.intake.frames import frame_columns, frame_shapes, index_columns
 from netdesign.intake.headers import loose
 from netdesign.intake.notation import Point
 from netdesign.intake.read_settings import ReadSettings
-from netdesign.intake.reference_systems import crs_name
+from netdesign.model.cells import Cells, as_text, is_blank, listed
 from netdesign.model.errors import InputError
 
 Kind = Literal["node table", "catalog"]

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from netdesign.intake.cell_values import Cells, as_text, has_no_value, listed
 from netdesign.intake.headers import loose
 from netdesign.intake.read_settings import option
+from netdesign.model.cells import Cells, as_text, has_no_value, listed
 from netdesign.model.errors import quoted, warn
 
 _LOOK_ALIKES = {

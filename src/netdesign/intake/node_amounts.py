@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.intake.cell_values import Cells, listed
 from netdesign.intake.columns import amounts_of, packed, selected
 from netdesign.intake.notation import Notation
 from netdesign.model.arrays import Ints
+from netdesign.model.cells import Cells, listed
 from netdesign.model.numbers import Amounts, common_unit
 
 Side = Literal["supply", "demand"]

@@ -6,18 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.intake.cell_values import has_no_value, is_blank, listed
+from netdesign.geo.lengths import UNITS_PER_KM
+from netdesign.geo.places import Places
+from netdesign.geo.reference_systems import WGS84
 from netdesign.intake.columns import gaps_as_zero, selected
-from netdesign.intake.coordinates import AXES, Places, places_in
-from netdesign.intake.distance import UNITS_PER_KM
+from netdesign.intake.coordinates import AXES, places_in
 from netdesign.intake.grid import FEATURE_ID, Grid, Unasked, named_in_errors, side_table
 from netdesign.intake.headers import existing, find_column, loose
 from netdesign.intake.look_alikes import warn_of_look_alike
 from netdesign.intake.node_amounts import SIDES, Entries, Side, entries_of, totals
 from netdesign.intake.notation import Notation, is_number
 from netdesign.intake.read_settings import ReadSettings, option
-from netdesign.intake.reference_systems import WGS84
 from netdesign.model.arrays import Ints
+from netdesign.model.cells import has_no_value, is_blank, listed
 from netdesign.model.errors import InputError, first_few, quoted, warn
 from netdesign.model.links import Links
 from netdesign.model.lookup import NodeNames

@@ -6,9 +6,9 @@ from itertools import chain, count
 
 import numpy as np
 
-from netdesign.intake.cell_values import is_blank, spreadsheet_errors
 from netdesign.intake.headers import find_column
 from netdesign.model.arrays import Ints
+from netdesign.model.cells import is_blank, spreadsheet_errors
 from netdesign.model.errors import InputError, quoted
 
 

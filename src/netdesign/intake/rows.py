@@ -3,12 +3,12 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from netdesign.intake.cell_values import Cells
-from netdesign.intake.coordinates import Places
+from netdesign.geo.places import Places
 from netdesign.intake.headers import find_column
 from netdesign.intake.nodes import NodeRows
 from netdesign.intake.notation import Point
 from netdesign.model.arrays import Ints
+from netdesign.model.cells import Cells
 from netdesign.model.lines import Lines
 
 

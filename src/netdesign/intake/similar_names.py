@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Collection, Hashable
 
-from netdesign.intake.cell_values import as_text
+from netdesign.model.cells import as_text
 from netdesign.model.errors import quoted, warn
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.intake.cell_values import Cells
 from netdesign.intake.notation import Notation, is_number
+from netdesign.model.cells import Cells
 from netdesign.model.errors import quoted, warn
 
 

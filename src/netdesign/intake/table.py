@@ -4,7 +4,6 @@ from collections.abc import Hashable
 from dataclasses import replace
 
 from netdesign.intake.assembly import assemble
-from netdesign.intake.cell_values import listed
 from netdesign.intake.features import links_of_features
 from netdesign.intake.frames import index_columns
 from netdesign.intake.grid import Grid, grid_of_frame
@@ -14,6 +13,7 @@ from netdesign.intake.read_settings import ReadSettings, option
 from netdesign.intake.rows import Rows
 from netdesign.intake.similar_names import warn_of_similar_names
 from netdesign.model.arrays import Ints
+from netdesign.model.cells import listed
 from netdesign.model.errors import quoted, warn
 from netdesign.model.links import Links
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from netdesign.intake.cell_values import as_text
+from netdesign.model.cells import as_text
 from netdesign.model.errors import InputError, first_few, quoted
 from netdesign.model.links import Links
 

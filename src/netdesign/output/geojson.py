@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from netdesign.intake.reference_systems import WGS84
+from netdesign.geo.reference_systems import WGS84
 from netdesign.model.design import Design, purchases_of
 from netdesign.model.errors import InputError, first_few, warn
 from netdesign.model.links import Links

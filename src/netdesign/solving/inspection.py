@@ -10,9 +10,9 @@ import numpy as np
 
 from netdesign.graph.failures import flows_after_failure
 from netdesign.graph.irreducible import irreducible_parts
+from netdesign.intake.network import Network, links_in
 from netdesign.model.errors import warn
 from netdesign.model.links import ANY_NUMBER, Links
-from netdesign.model.network import Network, links_in
 from netdesign.model.numbers import Exact, plain
 from netdesign.model.overview import Overview
 from netdesign.model.terminals import Terminal, find_terminals

@@ -12,7 +12,7 @@ from itertools import chain
 from numbers import Integral
 
 from netdesign.formats.scenarios import Scenario
-from netdesign.intake.cell_values import is_blank
+from netdesign.model.cells import is_blank
 from netdesign.model.links import ANY_NUMBER, Links
 from netdesign.model.numbers import Exact
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from netdesign.model.network import Network
+from netdesign.intake.network import Network
 from netdesign.model.numbers import Number
 from netdesign.runtime.run import Progress
 

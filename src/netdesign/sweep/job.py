@@ -5,9 +5,9 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from netdesign.intake.network import links_in
 from netdesign.model.errors import quoted
 from netdesign.model.links import Links
-from netdesign.model.network import links_in
 from netdesign.model.numbers import Exact
 from netdesign.model.terminals import Side, Terminals, terminals_of
 from netdesign.runtime.supervision import Limits

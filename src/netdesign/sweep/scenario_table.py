@@ -11,7 +11,7 @@ from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
 from netdesign.formats.scenarios import Scenario, Scenarios, read_scenarios, scenarios_from
-from netdesign.intake.cell_values import as_text, has_no_value
+from netdesign.model.cells import as_text, has_no_value
 from netdesign.model.errors import InputError, warn
 from netdesign.model.links import Links
 from netdesign.model.numbers import Exact, plain

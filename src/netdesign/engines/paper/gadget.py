@@ -16,11 +16,11 @@ from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
+from netdesign.intake.network import Network, links_in
 from netdesign.model.builder import Builder
 from netdesign.model.design import Design, Purchases, purchases_of
 from netdesign.model.errors import InputError, quoted
 from netdesign.model.links import ANY_NUMBER, Links, Option
-from netdesign.model.network import Network, links_in
 from netdesign.model.numbers import plain
 
 

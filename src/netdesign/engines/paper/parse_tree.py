@@ -5,10 +5,10 @@ from typing import Any, Literal, NamedTuple
 
 from netdesign.engines.paper.biconnected import all_blocks
 from netdesign.engines.paper.composition import Edge, Piece, compose
+from netdesign.intake.network import Network, links_of
 from netdesign.model.errors import InputError, NotSeriesParallelError, first_few, quoted
 from netdesign.model.links import Links
 from netdesign.model.lookup import find_node
-from netdesign.model.network import Network, links_of
 
 Kind = Literal["link", "series", "parallel", "blocks"]
 

@@ -4,8 +4,8 @@ import math
 import os
 from typing import Any
 
+from netdesign.intake.network import Network, links_in
 from netdesign.model.errors import InputError
-from netdesign.model.network import Network, links_in
 from netdesign.model.numbers import Number, exact
 from netdesign.model.terminals import Terminal, find_terminals
 from netdesign.output.files import Path, whole_file

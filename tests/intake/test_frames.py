@@ -7,7 +7,7 @@ import pytest
 from shapely import LineString, Point
 
 from netdesign import InputError, Network
-from tests.model.contents import Link, amounts, contents, costs
+from tests.intake.contents import Link, amounts, contents, costs
 
 TENTH = Fraction(1, 10)
 

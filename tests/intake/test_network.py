@@ -4,10 +4,10 @@ from fractions import Fraction
 import pytest
 
 from netdesign import InputError, Network
+from netdesign.intake.network import links_of, network_of
 from netdesign.model.builder import Builder
 from netdesign.model.links import ANY_NUMBER
-from netdesign.model.network import links_of, network_of
-from tests.model.contents import Link, contents
+from tests.intake.contents import Link, contents
 
 
 def test_links_come_back_as_added():

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from netdesign import InputError, NetDesignWarning, Network
+from netdesign.intake.network import links_of
 from netdesign.model.links import ANY_NUMBER
-from netdesign.model.network import links_of
-from tests.model.contents import Link, capacities, contents, costs
+from tests.intake.contents import Link, capacities, contents, costs
 
 COLUMNS = {"from": ["a", "b"], "to": ["b", "c"], "capacity": [10, 0.5], "cost": [3, 4]}
 FRAME = pd.DataFrame(COLUMNS)

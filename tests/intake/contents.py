@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from netdesign.model.network import links_of
+from netdesign.intake.network import links_of
 
 
 class Link(NamedTuple):

@@ -4,8 +4,8 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from netdesign.intake.coordinates import Places
-from netdesign.intake.reference_systems import WEB_MERCATOR, metres_per_unit
+from netdesign.geo.places import Places
+from netdesign.geo.reference_systems import WEB_MERCATOR, metres_per_unit
 from netdesign.model.arrays import Floats, FloatTable, Ints
 from netdesign.model.errors import InputError, quoted, warn
 from netdesign.model.lines import Lines

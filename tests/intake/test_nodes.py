@@ -8,9 +8,9 @@ import pytest
 
 import netdesign as nd
 from netdesign import InputError, NetDesignWarning, Network
-from netdesign.model.network import links_of
+from netdesign.intake.network import links_of
 from tests.formats.samples import NATIVE, read_text, saved, workbook
-from tests.model.contents import amounts, costs, flow_costs
+from tests.intake.contents import amounts, costs, flow_costs
 
 LINKS = "from,to,capacity,cost\nplant,school,100,4\nschool,pool,100,7\n"
 TABLE = {"from": [1, 2], "to": [2, 3], "capacity": [9, 9], "cost": [1, 1]}

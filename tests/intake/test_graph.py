@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from netdesign import InputError, NetDesignWarning, Network
-from netdesign.model.network import links_of
-from tests.model.contents import Link, capacities, contents, costs
+from netdesign.intake.network import links_of
+from tests.intake.contents import Link, capacities, contents, costs
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
