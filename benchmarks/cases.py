@@ -59,7 +59,9 @@ def _synthetic():
 def _many_copies():
     def load(budget):
         network = nd.Network()
-        for (tail, head), size, cost in zip(["sa", "at", "sb", "bt", "ab"], (2, 4, 4, 1, 2), (3, 5, 6, 2, 1), strict=True):
+        for (tail, head), size, cost in zip(
+            ["sa", "at", "sb", "bt", "ab"], (2, 4, 4, 1, 2), (3, 5, 6, 2, 1), strict=True
+        ):
             network.add_link(tail, head, size, cost, count=math.inf)
         return partial(nd.max_flow, network, "s", "t", budget)
 

@@ -1,7 +1,7 @@
 """Puts a question straight to an engine, as the solving layer does."""
 
-from netdesign.engines.base import Incumbent, Question, settle
-from netdesign.engines.problem import Problem
+from netdesign.problem.engine import Incumbent, Question, settle
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Halted, Run
 
 

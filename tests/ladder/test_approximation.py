@@ -14,8 +14,8 @@ from netdesign.engines.ladder.passes import Passes
 from netdesign.engines.ladder.refinement import Refinement
 from netdesign.engines.ladder.series import BlockResults, Series
 from netdesign.engines.ladder.settings import EXACT, PassSettings, Tuning
-from netdesign.engines.problem import Problem
-from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE
+from netdesign.functions.steps import END, INFINITE, VALUE
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 from tests import oracle, random_networks
 from tests.ladder.networks import ladder_of_bundles, most, with_bundles

@@ -11,8 +11,8 @@ import pytest
 from networkx.algorithms.approximation import treewidth_min_degree
 
 import netdesign as nd
-from netdesign.engines.problem import Problem
 from netdesign.graph.decomposition import KIND, LADDER_TO_BOTTOM, LADDER_TO_TOP
+from netdesign.problem.problem import Problem
 from tests import oracle, random_networks
 
 SEEDS = range(240)

@@ -5,9 +5,9 @@ import random
 import numpy as np
 import pytest
 
-from netdesign.engines.stepfunctions import coarsening, steps
-from netdesign.engines.stepfunctions.convolution import convolve
-from netdesign.engines.stepfunctions.steps import INFINITE
+from netdesign.functions import coarsening, steps
+from netdesign.functions.convolution import convolve
+from netdesign.functions.steps import INFINITE
 from netdesign.runtime.run import Run
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from netdesign.engines.demand_search import ByDemands
+from netdesign.search.demands import ByDemands
 from netdesign.solving.selection import ENGINES
 
 

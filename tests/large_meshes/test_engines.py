@@ -6,16 +6,16 @@ import pytest
 
 import netdesign as nd
 from netdesign.engines.annealing.engine import Annealing
-from netdesign.engines.base import Incumbent, Question, finish
 from netdesign.engines.branch_and_bound.engine import BranchAndBound
 from netdesign.engines.branch_and_cut.engine import BranchAndCut
-from netdesign.engines.demand_search import ByDemands
 from netdesign.engines.lagrangian.engine import Lagrangian
-from netdesign.engines.portfolio import InTurn
-from netdesign.engines.problem import Problem
 from netdesign.engines.send_and_split import SendAndSplit
-from netdesign.engines.side_by_side import SideBySide
+from netdesign.problem.engine import Incumbent, Question, finish
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
+from netdesign.search.demands import ByDemands
+from netdesign.search.lanes import SideBySide
+from netdesign.search.turns import InTurn
 from tests import oracle
 from tests.large_meshes import networks
 from tests.large_meshes.watch import Watch

@@ -10,16 +10,16 @@ import pytest
 
 import netdesign as nd
 from benchmarks import topologies
-from netdesign.engines.arcs import Arcs
-from netdesign.engines.base import Incumbent, Question, finish
+from netdesign.bounds.lagrangian.cholesky import factorise, find_pattern, substitute
+from netdesign.bounds.lagrangian.commodities import WHOLE, commodities_for
+from netdesign.bounds.lagrangian.interior_point import InteriorPoint
+from netdesign.bounds.lagrangian.pricing import Pricing
 from netdesign.engines.branch_and_bound.engine import BranchAndBound
-from netdesign.engines.lagrangian.cholesky import factorise, find_pattern, substitute
-from netdesign.engines.lagrangian.commodities import WHOLE, commodities_for
 from netdesign.engines.lagrangian.engine import Lagrangian
-from netdesign.engines.lagrangian.interior_point import InteriorPoint
-from netdesign.engines.lagrangian.pricing import Pricing
 from netdesign.engines.lagrangian.tree import ArcTree
-from netdesign.engines.problem import Problem
+from netdesign.problem.arcs import Arcs
+from netdesign.problem.engine import Incumbent, Question, finish
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 from tests import oracle
 from tests.ladder.spying import spy

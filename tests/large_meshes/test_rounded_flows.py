@@ -7,11 +7,11 @@ import highspy
 import numpy as np
 import pytest
 
-from netdesign.engines.arcs import Arcs
-from netdesign.engines.covers import facets
-from netdesign.engines.lagrangian.commodities import WHOLE, commodities_for
-from netdesign.engines.problem import Problem
-from netdesign.engines.rounded_flows import roundings
+from netdesign.bounds.covers import facets
+from netdesign.bounds.lagrangian.commodities import WHOLE, commodities_for
+from netdesign.bounds.rounded_flows import roundings
+from netdesign.problem.arcs import Arcs
+from netdesign.problem.problem import Problem
 from tests import oracle
 from tests.meshes import networks
 

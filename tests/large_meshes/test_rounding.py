@@ -6,11 +6,11 @@ import random
 import numpy as np
 import pytest
 
-from netdesign.engines.branch_and_bound.setup import RelaxedProblem
-from netdesign.engines.branch_and_cut.corners import Formulation
-from netdesign.engines.branch_and_cut.cutting import CuttingPlanes
-from netdesign.engines.branch_and_cut.rounding import NO_DIVISOR, line_above, remainder_of
-from netdesign.engines.problem import Problem
+from netdesign.bounds.cuts.corners import Formulation
+from netdesign.bounds.cuts.cutting import CuttingPlanes
+from netdesign.bounds.cuts.rounding import NO_DIVISOR, line_above, remainder_of
+from netdesign.bounds.flow.cells import RelaxedProblem
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 from tests import oracle
 from tests.meshes import networks

@@ -9,8 +9,8 @@ import pytest
 import netdesign as nd
 from netdesign.engines.annealing.engine import Annealing
 from netdesign.engines.branch_and_cut.engine import BranchAndCut
-from netdesign.engines.side_by_side import SideBySide
 from netdesign.model.errors import LimitError
+from netdesign.search.lanes import SideBySide
 from tests import oracle
 from tests.large_meshes import networks
 from tests.meshes.networks import grid, most_flow

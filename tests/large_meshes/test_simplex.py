@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pytest
 
-from netdesign.engines.simplex.elimination import Active, factorise
-from netdesign.engines.simplex.factors import Factors
-from netdesign.engines.simplex.pivoting import CUT_OFF, OPTIMAL, UNFINISHED
-from netdesign.engines.simplex.programme import LinearProgramme
-from netdesign.engines.simplex.sparse import Sparse
+from netdesign.bounds.simplex.elimination import Active, factorise
+from netdesign.bounds.simplex.factors import Factors
+from netdesign.bounds.simplex.pivoting import CUT_OFF, OPTIMAL, UNFINISHED
+from netdesign.bounds.simplex.programme import LinearProgramme
+from netdesign.bounds.simplex.sparse import Sparse
 from netdesign.runtime.run import Run
 
 

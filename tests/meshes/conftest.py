@@ -1,10 +1,10 @@
 import pytest
 
 from netdesign.engines.branch_and_bound.engine import BranchAndBound
-from netdesign.engines.demand_search import ByDemands
 from netdesign.engines.ladder.engine import Ladder
 from netdesign.engines.milp.engine import Milp
 from netdesign.engines.piecewise.engine import Piecewise
+from netdesign.search.demands import ByDemands
 from netdesign.solving.selection import ENGINES
 
 

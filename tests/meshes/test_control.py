@@ -11,11 +11,11 @@ import pytest
 
 from netdesign import LimitError
 from netdesign.engines.branch_and_bound.engine import BranchAndBound
-from netdesign.engines.demand_search import ByDemands
 from netdesign.engines.milp import highs
 from netdesign.engines.milp.engine import Milp
-from netdesign.engines.portfolio import InTurn
 from netdesign.runtime.run import Outgrown, Run, Unwatched
+from netdesign.search.demands import ByDemands
+from netdesign.search.turns import InTurn
 from tests import oracle
 from tests.engine_calls import max_flow, min_cost
 from tests.meshes import networks
@@ -117,7 +117,7 @@ def test_solves_side_by_side_get_the_same_design_in_silence(compiled_engine, cap
 
 BESIDE_THE_USER = """
 import os, random, sys
-from netdesign.engines.portfolio import InTurn
+from netdesign.search.turns import InTurn
 from netdesign.engines.branch_and_bound.engine import BranchAndBound
 from netdesign.engines.milp.engine import Milp
 from tests.engine_calls import max_flow, min_cost

@@ -7,10 +7,10 @@ from fractions import Fraction
 import pytest
 
 from netdesign.engines.branch_and_bound.engine import BranchAndBound
-from netdesign.engines.demand_search import ByDemands
 from netdesign.engines.milp.engine import Milp
-from netdesign.engines.portfolio import InTurn
 from netdesign.model.numbers import CEILING
+from netdesign.search.demands import ByDemands
+from netdesign.search.turns import InTurn
 from tests import oracle
 from tests.engine_calls import max_flow, min_cost
 from tests.meshes import networks

@@ -6,8 +6,8 @@ import random
 import pytest
 
 from netdesign.engines.milp.model import BASE, LinearModel
-from netdesign.engines.problem import Problem
 from netdesign.graph.flows import link_flows, links_across
+from netdesign.problem.problem import Problem
 from tests import oracle
 from tests.meshes import networks
 

@@ -14,10 +14,10 @@ import netdesign as nd
 from netdesign.engines.branch_and_bound.engine import BranchAndBound
 from netdesign.engines.cut_profiles import joiner, joining, joining_groups, passes, states
 from netdesign.engines.cut_profiles.engine import CutProfiles
-from netdesign.engines.demand_search import ByDemands
 from netdesign.engines.milp.engine import Milp
 from netdesign.graph.tree_decomposition import join_trees
 from netdesign.runtime.run import Halted, Run
+from netdesign.search.demands import ByDemands
 from netdesign.solving.selection import ENGINES
 from tests.ladder.spying import spy
 from tests.plans import oracle

@@ -6,11 +6,11 @@ from fractions import Fraction
 import pytest
 
 import netdesign as nd
-from netdesign.engines.branch_and_bound import setup
+from netdesign.bounds.flow import cells as setup
 from netdesign.engines.branch_and_bound.engine import BranchAndBound
-from netdesign.engines.demand_search import ByDemands
 from netdesign.engines.milp.engine import Milp
 from netdesign.engines.piecewise.engine import Piecewise
+from netdesign.search.demands import ByDemands
 from netdesign.solving.selection import ENGINES
 from tests.plans import oracle
 

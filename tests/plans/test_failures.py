@@ -9,9 +9,9 @@ import pytest
 
 import netdesign as nd
 from netdesign.engines.cut_profiles.engine import CutProfiles
-from netdesign.engines.demand_search import ByDemands
 from netdesign.engines.greedy_drop import GreedyDrop
 from netdesign.engines.milp.engine import Milp
+from netdesign.search.demands import ByDemands
 from netdesign.solving.selection import ENGINES
 from tests import oracle as flows
 from tests import random_networks

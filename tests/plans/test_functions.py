@@ -6,10 +6,10 @@ import random
 
 import numpy as np
 
-from netdesign.engines.piecewise import functions
-from netdesign.engines.piecewise.convolution import convolve_pieces
-from netdesign.engines.piecewise.functions import Window
-from netdesign.engines.stepfunctions.coarsening import coarsen_by_promise
+from netdesign.functions import pieces as functions
+from netdesign.functions.coarsening import coarsen_by_promise
+from netdesign.functions.piece_convolution import convolve_pieces
+from netdesign.functions.pieces import Window
 from netdesign.runtime.run import Run
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pytest
 
 from netdesign.engines.ladder import backtracking
-from netdesign.engines.stepfunctions import steps
+from netdesign.functions import steps
 from netdesign.jit.cache_key import cache_key
 from netdesign.jit.kernel import ENTRIES, Entry
 from netdesign.model.arrays import Table

@@ -11,7 +11,7 @@ import pytest
 
 import netdesign as nd
 from netdesign.engines.knapsack.point import capacities_kept, complement
-from netdesign.engines.stepfunctions.convolution import convolve
+from netdesign.functions.convolution import convolve
 from netdesign.jit import cache, compilation, loading
 from netdesign.jit.compiler_process import CompilerProcess
 from netdesign.runtime.metering import Full
@@ -34,7 +34,7 @@ def test_a_frozen_application_compiles_by_itself_and_can_still_use_numba(tmp_pat
         """
         import subprocess, sys, numba, numpy as np
         from netdesign.engines.knapsack.point import complement
-        from netdesign.engines.stepfunctions.steps import Ragged
+        from netdesign.functions.steps import Ragged
         from netdesign.jit import compilation
         sys.frozen, subprocess.Popen.__init__, compilation.ENTRIES = True, None, [complement]
         compilation.warm_up()

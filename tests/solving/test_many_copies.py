@@ -6,7 +6,7 @@ import random
 import pytest
 
 import netdesign as nd
-from netdesign.engines import many_copies
+from netdesign.presolve import copies as many_copies
 from netdesign.runtime.run import Run
 from netdesign.solving import selection
 from tests.shared_files import CASES, needs_cases

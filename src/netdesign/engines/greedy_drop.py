@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.engines.base import Incumbent, Question, Refusal, Rounds
-from netdesign.engines.options import offer_trimmed
-from netdesign.engines.problem import Problem
 from netdesign.model.instance import NOTHING
+from netdesign.problem.engine import Incumbent, Question, Refusal, Rounds
+from netdesign.problem.options import offer_trimmed
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 
 _WORK_PER_TRIAL, _WORK_PER_LINK = 10_000, 300

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.engines.arcs import Arcs
-from netdesign.engines.base import Incumbent, Question, Refusal, Rounds
-from netdesign.engines.options import choice_for, offer_for_demand
-from netdesign.engines.problem import Problem
 from netdesign.graph.shortest_paths import UNREACHED, Digraph, search
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
+from netdesign.problem.arcs import Arcs
+from netdesign.problem.engine import Incumbent, Question, Refusal, Rounds
+from netdesign.problem.options import choice_for, offer_for_demand
+from netdesign.problem.problem import Problem
 from netdesign.runtime.metering import spend
 from netdesign.runtime.run import Run
 

@@ -3,10 +3,10 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from netdesign.engines.base import Engine, Incumbent, Question, settle
 from netdesign.model.design import Design, Status
 from netdesign.model.errors import InputError, LimitError, first_few
 from netdesign.model.numbers import Exact
+from netdesign.problem.engine import Engine, Incumbent, Question, settle
 from netdesign.runtime.run import Halted, Run
 from netdesign.solving.certificate import ensure
 from netdesign.solving.rounding import Rounding, is_float_noise

@@ -8,9 +8,9 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from netdesign.engines.base import Question
 from netdesign.graph.min_cost_flow import cheapest_flow
 from netdesign.model.numbers import Exact
+from netdesign.problem.engine import Question
 from netdesign.runtime.run import Run
 from netdesign.solving.answering import Answer, answer
 from netdesign.solving.rounding import is_float_noise

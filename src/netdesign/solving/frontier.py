@@ -6,7 +6,6 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from netdesign.engines.base import Incumbent, Question
 from netdesign.engines.ladder.engine import Ladder
 from netdesign.engines.ladder.pareto import exact_points, thinned_designs
 from netdesign.engines.ladder.passes import Passes
@@ -14,6 +13,7 @@ from netdesign.engines.ladder.series import Series
 from netdesign.model.design import Design, Status
 from netdesign.model.errors import InputError, LimitError, warn
 from netdesign.model.frontier import Frontier, FrontierPoint
+from netdesign.problem.engine import Incumbent, Question
 from netdesign.runtime.run import Halted, Run
 from netdesign.runtime.supervision import Limits, supervise
 from netdesign.solving.answering import Answer, answer, limit_message

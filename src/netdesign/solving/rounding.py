@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.engines.base import Engine, Incumbent, Question, Refusal, Rounds, finish, passing_on
-from netdesign.engines.problem import Problem
 from netdesign.model.arrays import Ints
 from netdesign.model.numbers import CEILING
+from netdesign.problem.engine import Engine, Incumbent, Question, Refusal, Rounds, finish, passing_on
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 from netdesign.solving.verification import verify
 

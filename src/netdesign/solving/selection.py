@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.engines.base import Engine, Question, Refusal
 from netdesign.engines.ladder.engine import Ladder
-from netdesign.engines.many_copies import ManyCopies
 from netdesign.engines.milp.engine import Milp
 from netdesign.engines.paper.circulation import Circulation
 from netdesign.engines.paper.lattice import Lattice, OffLatticeError, check_basis
 from netdesign.engines.piecewise.engine import Piecewise
 from netdesign.model.errors import InputError, NetDesignError, NotSeriesParallelError, first_few, quoted
 from netdesign.model.numbers import Exact, exact
-from netdesign.solving.mesh_portfolio import AUTO
+from netdesign.presolve.copies import ManyCopies
+from netdesign.problem.engine import Engine, Question, Refusal
+from netdesign.solving.portfolio import AUTO
 from netdesign.solving.standard_form import StandardForm
 
 ENGINES: dict[str, tuple[Engine, ...]] = {

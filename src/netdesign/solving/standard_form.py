@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.engines.problem import Problem
 from netdesign.model.arrays import Ints
 from netdesign.model.design import NodeColumns, Purchases
 from netdesign.model.instance import Instance
 from netdesign.model.links import Links
 from netdesign.model.numbers import CEILING, Amounts, Exact, common_unit, plain
 from netdesign.model.terminals import Terminals
+from netdesign.problem.problem import Problem
 from netdesign.solving.copies import Enough, plain_links
 from netdesign.solving.verification import Verified
 

@@ -10,10 +10,10 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.engines.base import Engine, Incumbent, Question, settle
-from netdesign.engines.problem import Problem
 from netdesign.model.arrays import Ints
 from netdesign.model.instance import Instance
+from netdesign.problem.engine import Engine, Incumbent, Question, settle
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 from netdesign.solving.verification import Verified, verify
 

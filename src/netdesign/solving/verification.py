@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.engines.problem import Problem
 from netdesign.graph.failures import with_failed
 from netdesign.graph.flows import link_flows as route_flow
 from netdesign.graph.min_cost_flow import cheapest_flow
 from netdesign.model.arrays import Ints
 from netdesign.model.instance import NOTHING, Instance
+from netdesign.problem.problem import Problem
 from netdesign.solving.certificate import certify, certify_cheapest, ensure
 from netdesign.solving.failure_certificate import losses
 

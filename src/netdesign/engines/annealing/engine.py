@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.engines.annealing.pivots import ABOVE_BEST, BEST_FLOW, COST, FLOW, Chain, anneal, first_chain
-from netdesign.engines.base import Engine, Incumbent, Question, Refusal, Rounds
-from netdesign.engines.branch_and_bound.relaxation import (
+from netdesign.bounds.flow.cells import MOST_COST, RelaxedProblem, refusal_of_wide_numbers
+from netdesign.bounds.flow.relaxation import (
     LINK_FLOW,
     solve_relaxation,
 )
-from netdesign.engines.branch_and_bound.setup import MOST_COST, RelaxedProblem, refusal_of_wide_numbers
-from netdesign.engines.options import offer_for_demand
-from netdesign.engines.problem import Problem
-from netdesign.engines.subproblem import Subproblem, links_in_use, options_of
+from netdesign.engines.annealing.pivots import ABOVE_BEST, BEST_FLOW, COST, FLOW, Chain, anneal, first_chain
+from netdesign.presolve.reduction import Subproblem, links_in_use, options_of
+from netdesign.problem.engine import Engine, Incumbent, Question, Refusal, Rounds
+from netdesign.problem.options import offer_for_demand
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 
 _HOTTEST, _COOLED_BY = (0.5, 0.15, 1.2), 50

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.engines.branch_and_bound.relaxation import (
+from netdesign.bounds.flow.cells import RelaxedProblem
+from netdesign.bounds.flow.relaxation import (
     FIRST_CELL,
     HEAD,
     LAST_CELL,
     LINK_FLOW,
     TAIL,
 )
-from netdesign.engines.branch_and_bound.setup import RelaxedProblem
-from netdesign.engines.piecewise.functions import line_at
-from netdesign.engines.stepfunctions.steps import END, START
+from netdesign.functions.pieces import line_at
+from netdesign.functions.steps import END, START
 from netdesign.graph.shortest_paths import Digraph
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from netdesign.engines.branch_and_bound.relaxation import (
+from netdesign.bounds.flow.relaxation import (
     AT,
     BALANCED,
     CORNER,
@@ -23,8 +23,8 @@ from netdesign.engines.branch_and_bound.relaxation import (
     set_flow,
     successive_shortest_paths,
 )
-from netdesign.engines.piecewise.functions import line_at
-from netdesign.engines.stepfunctions.steps import END, SLOPE, START, VALUE
+from netdesign.functions.pieces import line_at
+from netdesign.functions.steps import END, SLOPE, START, VALUE
 from netdesign.graph.heap import ITEM, pop, push
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, FloatTable, Ints, Table

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.engines.base import Incumbent, Question, Refusal, Rounds
 from netdesign.engines.branch_and_bound.tree_search import TreeSearch
-from netdesign.engines.options import ensure_ceiling, offer_for_demand
-from netdesign.engines.problem import Problem
+from netdesign.problem.engine import Incumbent, Question, Refusal, Rounds
+from netdesign.problem.options import ensure_ceiling, offer_for_demand
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 
 _PROBE_WORK_PER_LINK, _PROBE_WORK_PER_OPTION = 4000, 50

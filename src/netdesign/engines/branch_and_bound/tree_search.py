@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from netdesign.bounds.flow.cells import RelaxedProblem
+from netdesign.bounds.flow.relaxation import STEP_WORK
 from netdesign.engines.branch_and_bound import branching
 from netdesign.engines.branch_and_bound.branching import BOUND, OPEN, USED, VISITED
-from netdesign.engines.branch_and_bound.relaxation import STEP_WORK
-from netdesign.engines.branch_and_bound.setup import RelaxedProblem
-from netdesign.engines.problem import Problem
 from netdesign.graph.heap import ITEM
 from netdesign.model.arrays import Ints
+from netdesign.problem.problem import Problem
 from netdesign.runtime.metering import spend
 from netdesign.runtime.run import Run
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.engines.branch_and_cut.corners import Mask
-from netdesign.engines.branch_and_cut.cutting import CuttingPlanes
+from netdesign.bounds.cuts.corners import Mask
+from netdesign.bounds.cuts.cutting import CuttingPlanes
 from netdesign.model.arrays import Floats, Ints
 
 _TOLERANCE = 1e-5

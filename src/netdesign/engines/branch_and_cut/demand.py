@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from netdesign.engines.base import Incumbent
-from netdesign.engines.branch_and_bound.relaxation import cheapest_within
-from netdesign.engines.branch_and_bound.setup import RelaxedProblem
-from netdesign.engines.branch_and_cut.corners import Formulation, Mask
-from netdesign.engines.options import offer_for_demand
-from netdesign.engines.problem import Problem
+from netdesign.bounds.cuts.corners import Formulation, Mask
+from netdesign.bounds.flow.cells import RelaxedProblem
+from netdesign.bounds.flow.relaxation import cheapest_within
 from netdesign.model.arrays import Floats
+from netdesign.problem.engine import Incumbent
+from netdesign.problem.options import offer_for_demand
+from netdesign.problem.problem import Problem
 
 
 class Demand:

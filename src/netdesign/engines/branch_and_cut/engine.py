@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.engines.base import Engine, Incumbent, Question, Refusal, Rounds
-from netdesign.engines.branch_and_bound.setup import RelaxedProblem, refusal_of_wide_numbers
-from netdesign.engines.branch_and_cut.corners import Formulation, Mask
-from netdesign.engines.branch_and_cut.cutting import CuttingPlanes
+from netdesign.bounds.cuts.corners import Formulation, Mask
+from netdesign.bounds.cuts.cutting import CuttingPlanes
+from netdesign.bounds.flow.cells import RelaxedProblem, refusal_of_wide_numbers
 from netdesign.engines.branch_and_cut.demand import Demand
 from netdesign.engines.branch_and_cut.tree import CutTree
-from netdesign.engines.options import ensure_ceiling
-from netdesign.engines.problem import Problem
-from netdesign.engines.subproblem import DesignSchedule, Subproblem, links_in_use, options_of
+from netdesign.presolve.reduction import DesignSchedule, Subproblem, links_in_use, options_of
+from netdesign.problem.engine import Engine, Incumbent, Question, Refusal, Rounds
+from netdesign.problem.options import ensure_ceiling
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 
 _MOST_OPTIONS = 30_000

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.engines.base import Rounds
+from netdesign.bounds.cuts.corners import Mask
+from netdesign.bounds.cuts.cutting import CuttingPlanes
 from netdesign.engines.branch_and_cut.branching import Brancher, Step
-from netdesign.engines.branch_and_cut.corners import Mask
-from netdesign.engines.branch_and_cut.cutting import CuttingPlanes
 from netdesign.engines.branch_and_cut.demand import Demand
 from netdesign.model.arrays import Floats
+from netdesign.problem.engine import Rounds
 from netdesign.runtime.run import Run
 
 _DIVE_WITHIN = 0.15

@@ -3,13 +3,13 @@
 from collections.abc import Generator
 from dataclasses import dataclass
 
-from netdesign.engines.base import Incumbent, Question, Refusal, Rounds
 from netdesign.engines.cut_profiles.joiner import TooLarge
 from netdesign.engines.cut_profiles.leaves import Leaves
 from netdesign.engines.cut_profiles.passes import TreePasses
-from netdesign.engines.options import offer_for_demand
-from netdesign.engines.problem import Problem
 from netdesign.graph.tree_decomposition import JoinTree, join_trees
+from netdesign.problem.engine import Incumbent, Question, Refusal, Rounds
+from netdesign.problem.options import offer_for_demand
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 
 _WORK_PER_LINK = 30_000

@@ -3,11 +3,11 @@
 import numpy as np
 
 from netdesign.engines.cut_profiles.states import COST, PROFILE
-from netdesign.engines.options import choice_for, link_staircases
-from netdesign.engines.stepfunctions.steps import END, VALUE
+from netdesign.functions.steps import END, VALUE
 from netdesign.graph.tree_decomposition import Ends
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Instance
+from netdesign.problem.options import choice_for, link_staircases
 
 
 class Leaves:

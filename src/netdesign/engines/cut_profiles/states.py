@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.engines.stepfunctions.steps import sort
+from netdesign.functions.steps import sort
 from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.runtime.metering import spend

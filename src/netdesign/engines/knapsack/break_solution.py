@@ -6,7 +6,7 @@ A search keeps most members *fixed* at their steps in it. Those that may change 
 from typing import NamedTuple
 
 from netdesign.engines.knapsack.hulls import Hulls, segment, slope
-from netdesign.engines.stepfunctions.steps import END, VALUE
+from netdesign.functions.steps import END, VALUE
 from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Table
 

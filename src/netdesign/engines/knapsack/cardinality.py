@@ -6,7 +6,7 @@ each member paid for. Both are sought by cutting planes, in a bounded number of 
 """
 
 from netdesign.engines.knapsack.hulls import ROUNDING, Hulls, round_up
-from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, Ragged, sort
+from netdesign.functions.steps import END, INFINITE, VALUE, Ragged, sort
 from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.runtime.metering import require, spend

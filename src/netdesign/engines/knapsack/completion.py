@@ -11,7 +11,7 @@ from netdesign.engines.knapsack.states import (
     start_list,
     state_at,
 )
-from netdesign.engines.stepfunctions.steps import END, VALUE, Ragged, claim, copy, locate
+from netdesign.functions.steps import END, VALUE, Ragged, claim, copy, locate
 from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.runtime.metering import require, spend

@@ -19,7 +19,7 @@ from netdesign.engines.knapsack.states import (
     start_list,
     state_at,
 )
-from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, claim, copy, locate, put
+from netdesign.functions.steps import END, INFINITE, VALUE, claim, copy, locate, put
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.runtime.metering import require, spend

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, Ragged, sort
+from netdesign.functions.steps import END, INFINITE, VALUE, Ragged, sort
 from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Table
 from netdesign.runtime.metering import require

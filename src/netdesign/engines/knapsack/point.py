@@ -3,7 +3,7 @@
 from netdesign.engines.knapsack.break_solution import CHOSEN
 from netdesign.engines.knapsack.core import CoverQuery, cheapest_cover
 from netdesign.engines.knapsack.hulls import build_hulls
-from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, Ragged
+from netdesign.functions.steps import END, INFINITE, VALUE, Ragged
 from netdesign.jit.kernel import entry
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.numbers import CEILING

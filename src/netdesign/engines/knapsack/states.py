@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from netdesign.engines.knapsack.break_solution import CHOSEN, Border
 from netdesign.engines.knapsack.hulls import ROUNDING, Hulls
-from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, copy, locate
+from netdesign.functions.steps import END, INFINITE, VALUE, copy, locate
 from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.runtime.metering import require, spend

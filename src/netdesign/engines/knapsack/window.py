@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from netdesign.engines.knapsack.core import CoverQuery, cheapest_cover, list_states
 from netdesign.engines.knapsack.hulls import Hulls, build_hulls, linear_bounds
-from netdesign.engines.stepfunctions.convolution import convolve
-from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, Ragged, as_staircase, claim, copy, fetch, put
+from netdesign.functions.convolution import convolve
+from netdesign.functions.steps import END, INFINITE, VALUE, Ragged, as_staircase, claim, copy, fetch, put
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.runtime.metering import note_coarsening, require, spend

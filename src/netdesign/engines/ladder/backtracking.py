@@ -9,14 +9,14 @@ from netdesign.engines.knapsack.core import CoverQuery
 from netdesign.engines.knapsack.point import cover
 from netdesign.engines.ladder.scan import Scanned, join_scans
 from netdesign.engines.ladder.settings import COST, FLOW, LOWER, PassSettings
-from netdesign.engines.options import cheapest_option
-from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, Ragged, fetch, value_at
+from netdesign.functions.steps import END, INFINITE, VALUE, Ragged, fetch, value_at
 from netdesign.graph.decomposition import FIRST, KIND, LINK, MESH, PARALLEL, SERIES, SINGLE, STOP, UP, Decomposition
 from netdesign.graph.flows import measure_block
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Instance
 from netdesign.model.numbers import CEILING
+from netdesign.problem.options import cheapest_option
 from netdesign.runtime.metering import spend
 
 

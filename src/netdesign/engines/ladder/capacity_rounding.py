@@ -9,9 +9,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from netdesign.engines.base import Incumbent, Question, Rounds, finish
 from netdesign.engines.ladder.passes import Passes
 from netdesign.engines.ladder.series import Series
+from netdesign.problem.engine import Incumbent, Question, Rounds, finish
 
 
 def nearly_carry(passes: Passes, demand: int, slack: Fraction, budget: int | None = None) -> Incumbent | None:

@@ -8,7 +8,7 @@ downwards, and then a lower one does. With whole costs up to C there are O(mC) i
 
 import numpy as np
 
-from netdesign.engines.stepfunctions.steps import END, INFINITE, VALUE, Ragged, put
+from netdesign.functions.steps import END, INFINITE, VALUE, Ragged, put
 from netdesign.graph.decomposition import BOTTOM, FIRST, KIND, STOP, TOP, Decomposition
 from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Table

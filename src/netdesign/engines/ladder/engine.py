@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass, field
 
-from netdesign.engines.base import Engine, Incumbent, Question, Refusal, Rounds
-from netdesign.engines.demand_search import DemandSearch
 from netdesign.engines.ladder import meshes
 from netdesign.engines.ladder.capacity_rounding import narrow_budget
 from netdesign.engines.ladder.passes import Passes
 from netdesign.engines.ladder.series import Series
 from netdesign.engines.ladder.settings import Tuning
 from netdesign.engines.ladder.single_bundle import improve_bundle
-from netdesign.engines.problem import Problem
 from netdesign.graph.decomposition import BUNDLE, KIND
 from netdesign.model.numbers import CEILING
+from netdesign.problem.engine import Engine, Incumbent, Question, Refusal, Rounds
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
+from netdesign.search.demands import DemandSearch
 
 _FEW_BLOCKS = 50
 

@@ -7,12 +7,12 @@ asks for. Each further attempt keeps more steps, and in the last a span that is 
 from collections.abc import Iterator
 from fractions import Fraction
 
-from netdesign.engines.base import Engine, Incumbent, Question, Rounds, passing_on, until_settled
 from netdesign.engines.ladder.passes import Passes
 from netdesign.engines.ladder.reduced import Reduced
 from netdesign.engines.ladder.settings import PassSettings
 from netdesign.graph.flows import measure
 from netdesign.model.numbers import CEILING
+from netdesign.problem.engine import Engine, Incumbent, Question, Rounds, passing_on, until_settled
 
 
 def improve_demand(passes: Passes, block: int, engine: Engine, incumbent: Incumbent) -> Rounds:

@@ -6,10 +6,10 @@ With k steps in each function, a rung or a child in parallel has O(k²) candidat
 """
 
 from netdesign.engines.ladder.settings import PassSettings
-from netdesign.engines.stepfunctions.coarsening import coarsen
-from netdesign.engines.stepfunctions.convolution import convolve
-from netdesign.engines.stepfunctions.pruning import prune_staircase
-from netdesign.engines.stepfunctions.steps import (
+from netdesign.functions.coarsening import coarsen
+from netdesign.functions.convolution import convolve
+from netdesign.functions.pruning import prune_staircase
+from netdesign.functions.steps import (
     END,
     INFINITE,
     VALUE,

@@ -6,14 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from netdesign.engines.base import Incumbent, Question, advance, finish
 from netdesign.engines.ladder.capacity_rounding import nearly_carry
 from netdesign.engines.ladder.series import BlockResults, Series
 from netdesign.engines.ladder.settings import EXACT, FLOW, PassSettings
-from netdesign.engines.stepfunctions.steps import END, VALUE
+from netdesign.functions.steps import END, VALUE
 from netdesign.graph.decomposition import FIRST, KIND, SINGLE
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.numbers import CEILING
+from netdesign.problem.engine import Incumbent, Question, advance, finish
 
 
 def exact_points(series: Series, notes: Incumbent) -> Iterator[tuple[int, int]]:

@@ -14,12 +14,12 @@ from netdesign.engines.ladder.outside_bounds import bound_outside
 from netdesign.engines.ladder.scan import BACKWARDS, FORWARDS, Scanned, ScanPruning, ScanTask, scan_ladders
 from netdesign.engines.ladder.settings import PassSettings, Tuning
 from netdesign.engines.ladder.staircases import NodeBounds, StaircaseTask, build_staircases
-from netdesign.engines.problem import Problem
-from netdesign.engines.stepfunctions.convolution import convolve
-from netdesign.engines.stepfunctions.steps import INFINITE, Ragged
+from netdesign.functions.convolution import convolve
+from netdesign.functions.steps import INFINITE, Ragged
 from netdesign.graph.decomposition import BUNDLE, FIRST, KIND, STOP, Decomposition
 from netdesign.jit.kernel import AnyEntry
 from netdesign.model.arrays import Ints, Table
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 from netdesign.runtime.workspace import Workspace, share_out
 

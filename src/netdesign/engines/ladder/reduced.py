@@ -5,12 +5,12 @@ import numpy as np
 from netdesign.engines.ladder.backtracking import Purchases, Subtrees, backtrack
 from netdesign.engines.ladder.passes import Passes
 from netdesign.engines.ladder.settings import EXACT, PassSettings
-from netdesign.engines.problem import Problem
-from netdesign.engines.stepfunctions.steps import END, VALUE
+from netdesign.functions.steps import END, VALUE
 from netdesign.graph.decomposition import BOTH_WAYS, FIRST, FROM, KIND, STOP, TO, UP
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Instance
 from netdesign.model.numbers import CEILING
+from netdesign.problem.problem import Problem
 
 
 class Reduced:

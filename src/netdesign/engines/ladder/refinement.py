@@ -14,8 +14,8 @@ import numpy as np
 from netdesign.engines.ladder.dominance import find_breakpoints
 from netdesign.engines.ladder.passes import NO_BOUNDS, NO_ROWS, Passes
 from netdesign.engines.ladder.settings import COST, EXACT, FLOW, LOWER, PassSettings
-from netdesign.engines.stepfunctions.coarsening import next_most_steps
-from netdesign.engines.stepfunctions.steps import Ragged
+from netdesign.functions.coarsening import next_most_steps
+from netdesign.functions.steps import Ragged
 from netdesign.graph.decomposition import BUNDLE, FIRST, KIND, LINK, SINGLE
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING

@@ -18,10 +18,10 @@ from typing import NamedTuple
 
 from netdesign.engines.ladder.dominance import drop_dominated
 from netdesign.engines.ladder.settings import PassSettings
-from netdesign.engines.stepfunctions.coarsening import coarsen
-from netdesign.engines.stepfunctions.convolution import convolve
-from netdesign.engines.stepfunctions.pruning import prune_state
-from netdesign.engines.stepfunctions.steps import (
+from netdesign.functions.coarsening import coarsen
+from netdesign.functions.convolution import convolve
+from netdesign.functions.pruning import prune_state
+from netdesign.functions.steps import (
     END,
     INFINITE,
     VALUE,

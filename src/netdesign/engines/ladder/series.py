@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from netdesign.engines.base import Engine, Incumbent, Question, Rounds, advance, passing_on, until_settled
 from netdesign.engines.ladder import meshes
 from netdesign.engines.ladder.passes import Passes
 from netdesign.engines.ladder.refinement import Refinement
 from netdesign.engines.ladder.settings import COST, FLOW, LOWER, PassSettings
-from netdesign.engines.stepfunctions.steps import INFINITE, Ragged
+from netdesign.functions.steps import INFINITE, Ragged
 from netdesign.graph.decomposition import KIND, MESH
 from netdesign.model.numbers import CEILING
+from netdesign.problem.engine import Engine, Incumbent, Question, Rounds, advance, passing_on, until_settled
 
 
 class Series:

@@ -5,15 +5,15 @@ It is the usual complement of a knapsack problem into a covering one, and takes 
 
 import numpy as np
 
-from netdesign.engines.base import Incumbent, Rounds
 from netdesign.engines.knapsack.core import CoverQuery
 from netdesign.engines.knapsack.point import capacities_kept, complement, cover
 from netdesign.engines.ladder.backtracking import Purchases, Subtrees, backtrack
 from netdesign.engines.ladder.passes import Passes
-from netdesign.engines.stepfunctions.steps import INFINITE, Ragged
+from netdesign.functions.steps import INFINITE, Ragged
 from netdesign.graph.decomposition import FIRST, STOP
 from netdesign.model.arrays import Table
 from netdesign.model.numbers import CEILING
+from netdesign.problem.engine import Incumbent, Rounds
 
 
 def improve_bundle(passes: Passes, stairs: Ragged, incumbent: Incumbent) -> Rounds:

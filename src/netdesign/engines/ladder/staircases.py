@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 from netdesign.engines.knapsack.window import Window, whole_staircase, window_staircase
 from netdesign.engines.ladder.settings import PassSettings
-from netdesign.engines.options import link_staircase
-from netdesign.engines.stepfunctions.coarsening import coarsen
-from netdesign.engines.stepfunctions.convolution import convolve
-from netdesign.engines.stepfunctions.pruning import prune_staircase
-from netdesign.engines.stepfunctions.steps import Ragged, add, fetch
+from netdesign.functions.coarsening import coarsen
+from netdesign.functions.convolution import convolve
+from netdesign.functions.pruning import prune_staircase
+from netdesign.functions.steps import Ragged, add, fetch
 from netdesign.graph.decomposition import FIRST, KIND, LINK, MESH, PARALLEL, SERIES, SINGLE, STOP, Decomposition
 from netdesign.jit.kernel import entry
 from netdesign.model.arrays import Ints
 from netdesign.model.instance import Instance
+from netdesign.problem.options import link_staircase
 from netdesign.runtime.metering import note_coarsening, spend
 
 

@@ -5,11 +5,11 @@ from collections.abc import Generator, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.engines.arcs import Arcs
-from netdesign.engines.base import Engine, Incumbent, Rounds
-from netdesign.engines.lagrangian.pricing import Pricing
-from netdesign.engines.problem import Problem
-from netdesign.engines.subproblem import Subproblem, links_in_use, options_of
+from netdesign.bounds.lagrangian.pricing import Pricing
+from netdesign.presolve.reduction import Subproblem, links_in_use, options_of
+from netdesign.problem.arcs import Arcs
+from netdesign.problem.engine import Engine, Incumbent, Rounds
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 
 _USED = (0.3, 0.03)

@@ -3,22 +3,22 @@
 from collections.abc import Generator
 from dataclasses import dataclass
 
-from netdesign.engines.arcs import Arcs
-from netdesign.engines.base import Engine, Incumbent, Question, Refusal, Rounds, advance, until_settled
-from netdesign.engines.branch_and_bound.setup import refusal_of_wide_numbers
-from netdesign.engines.lagrangian.cholesky import work_per_product
-from netdesign.engines.lagrangian.commodities import commodities_for
+from netdesign.bounds.flow.cells import refusal_of_wide_numbers
+from netdesign.bounds.lagrangian.cholesky import work_per_product
+from netdesign.bounds.lagrangian.commodities import commodities_for
+from netdesign.bounds.lagrangian.interior_point import InteriorPoint
+from netdesign.bounds.lagrangian.pricing import Pricing
+from netdesign.bounds.lagrangian.relaxation import Relaxation
+from netdesign.bounds.lagrangian.volume import Volume
 from netdesign.engines.lagrangian.designs import DesignSearch
-from netdesign.engines.lagrangian.interior_point import InteriorPoint
-from netdesign.engines.lagrangian.pricing import Pricing
-from netdesign.engines.lagrangian.relaxation import Relaxation
 from netdesign.engines.lagrangian.tree import ArcTree
-from netdesign.engines.lagrangian.volume import Volume
-from netdesign.engines.options import ensure_ceiling
-from netdesign.engines.portfolio import Begun, Race, Runner
-from netdesign.engines.problem import Problem
 from netdesign.model.arrays import Table
+from netdesign.problem.arcs import Arcs
+from netdesign.problem.engine import Engine, Incumbent, Question, Refusal, Rounds, advance, until_settled
+from netdesign.problem.options import ensure_ceiling
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
+from netdesign.search.turns import Begun, Race, Runner
 
 _BYTES_PER_PRICE, _MOST_PRICES, _MOST_OPTIONS = 48, 4_000_000, 400_000
 

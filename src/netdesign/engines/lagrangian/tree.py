@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.engines.base import Incumbent, Rounds
+from netdesign.bounds.lagrangian.interior_point import InteriorPoint
+from netdesign.bounds.lagrangian.pricing import Pricing
+from netdesign.bounds.lagrangian.relaxation import Relaxation
 from netdesign.engines.lagrangian.designs import DesignSearch
-from netdesign.engines.lagrangian.interior_point import InteriorPoint
-from netdesign.engines.lagrangian.pricing import Pricing
-from netdesign.engines.lagrangian.relaxation import Relaxation
-from netdesign.engines.subproblem import DesignSchedule
 from netdesign.model.arrays import Floats, Ints
+from netdesign.presolve.reduction import DesignSchedule
+from netdesign.problem.engine import Incumbent, Rounds
 from netdesign.runtime.run import Run
 
 _ROUGHLY, _CLOSELY = 0.2, 0.01

@@ -4,18 +4,18 @@ import math
 from fractions import Fraction
 from functools import partial
 
-from netdesign.engines.base import Incumbent, Question, Refusal, Rounds
-from netdesign.engines.demand_search import DemandSearch
 from netdesign.engines.milp import highs
 from netdesign.engines.milp.coarse_model import coarse_model
 from netdesign.engines.milp.failure_cuts import cuts_around_nodes, repaired, violated_cuts
 from netdesign.engines.milp.formulation import Formulation, Levels
 from netdesign.engines.milp.lazy_constraints import LazyConstraints
 from netdesign.engines.milp.rounded_flows import add_rounded_flows
-from netdesign.engines.options import offer_trimmed
-from netdesign.engines.problem import Problem
 from netdesign.graph.flows import links_across
+from netdesign.problem.engine import Incumbent, Question, Refusal, Rounds
+from netdesign.problem.options import offer_trimmed
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
+from netdesign.search.demands import DemandSearch
 
 _BYTES_PER_OPTION = 6000
 _MOST_EVALUATED = 50

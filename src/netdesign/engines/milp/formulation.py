@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.engines.milp.model import LinearModel, Terms
-from netdesign.engines.options import link_staircases
 from netdesign.model.arrays import Ints
 from netdesign.model.instance import NOTHING, Instance
+from netdesign.problem.options import link_staircases
 
 Levels = list[int]
 """A design: the step that each link takes."""

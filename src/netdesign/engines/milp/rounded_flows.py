@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from netdesign.bounds.rounded_flows import MOST_DEMAND, roundings
 from netdesign.engines.milp.coarse_model import ROW_RANGE
 from netdesign.engines.milp.formulation import Formulation
 from netdesign.engines.milp.model import LinearModel, Terms
-from netdesign.engines.rounded_flows import MOST_DEMAND, roundings
 
 _MOST_ROUNDINGS = 5
 

@@ -5,12 +5,12 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
 
-from netdesign.engines.base import Incumbent
 from netdesign.engines.paper.dynamic_programme import Programme
+from netdesign.problem.engine import Incumbent
 
 
 class BudgetSearch:
-    """The paper's own search over demands. It shares nothing with `engines.demand_search`, so each checks the other."""
+    """The paper's own search over demands. It shares nothing with `search.demands`, so each checks the other."""
 
     def __init__(self, programme: Programme, incumbent: Incumbent) -> None:
         self._programme, self._best = programme, incumbent

@@ -4,12 +4,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from netdesign.engines.base import Incumbent, Question, Refusal, Rounds
 from netdesign.engines.paper.budget import BudgetSearch
 from netdesign.engines.paper.dynamic_programme import Programme, unsuitable
 from netdesign.engines.paper.residues import require_memory
-from netdesign.engines.problem import Problem
 from netdesign.model.arrays import Ints
+from netdesign.problem.engine import Incumbent, Question, Refusal, Rounds
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 
 

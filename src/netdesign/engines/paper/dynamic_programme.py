@@ -7,12 +7,12 @@ A flow without cycles passes each node at most once, so |r_a| ≤ D.
 
 from collections.abc import Callable, Iterator, Sequence
 
-from netdesign.engines.base import Incumbent, Refusal
 from netdesign.engines.paper.cases import Block, Case, Step, blocks_of
 from netdesign.engines.paper.residues import IMPOSSIBLE, Residues
-from netdesign.engines.problem import Problem
 from netdesign.model.arrays import Ints
 from netdesign.model.instance import Instance
+from netdesign.problem.engine import Incumbent, Refusal
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 
 Bought = dict[int, int]

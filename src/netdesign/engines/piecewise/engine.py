@@ -3,7 +3,12 @@
 from dataclasses import dataclass
 from functools import partial
 
-from netdesign.engines.base import (
+from netdesign.engines.piecewise.pendants import Pendants
+from netdesign.functions.steps import INFINITE
+from netdesign.presolve.core import Core
+from netdesign.presolve.parts import ReductionTree
+from netdesign.problem.balances import fix_balances
+from netdesign.problem.engine import (
     Engine,
     Incumbent,
     Question,
@@ -13,15 +18,10 @@ from netdesign.engines.base import (
     passing_on,
     until_settled,
 )
-from netdesign.engines.demand_search import DemandSearch
-from netdesign.engines.options import choice_for
-from netdesign.engines.piecewise.balances import fix_balances
-from netdesign.engines.piecewise.core import Core
-from netdesign.engines.piecewise.pendants import Pendants
-from netdesign.engines.piecewise.tree import ReductionTree
-from netdesign.engines.problem import Problem
-from netdesign.engines.stepfunctions.steps import INFINITE
+from netdesign.problem.options import choice_for
+from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
+from netdesign.search.demands import DemandSearch
 
 
 @dataclass(frozen=True)

@@ -10,19 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.engines.base import Rounds
-from netdesign.engines.options import cheapest_option, cost_at
-from netdesign.engines.piecewise.balances import Balances
-from netdesign.engines.piecewise.functions import line_at
-from netdesign.engines.piecewise.tables import FunctionStore, Tables, backtrack_part
-from netdesign.engines.piecewise.tree import FIRST_PART, LOWEST, ROOT, SECOND_PART, ReductionTree
-from netdesign.engines.stepfunctions.coarsening import next_most_steps
-from netdesign.engines.stepfunctions.steps import INFINITE, VALUE, Ragged, fetch, locate
+from netdesign.functions.coarsening import next_most_steps
+from netdesign.functions.pieces import line_at
+from netdesign.functions.steps import INFINITE, VALUE, Ragged, fetch, locate
 from netdesign.graph.decomposition import KIND, LINK
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import Instance
 from netdesign.model.numbers import CEILING
+from netdesign.presolve.part_costs import FunctionStore, Tables, backtrack_part
+from netdesign.presolve.parts import FIRST_PART, LOWEST, ROOT, SECOND_PART, ReductionTree
+from netdesign.problem.balances import Balances
+from netdesign.problem.engine import Rounds
+from netdesign.problem.options import cheapest_option, cost_at
 from netdesign.runtime.run import Run
 
 _LOWER, _UPPER, _IMPROVED = range(3)

@@ -1,0 +1,1 @@
+"""Relaxations, and the lower bounds that they prove. None of them searches."""

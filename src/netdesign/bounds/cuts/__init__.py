@@ -1,0 +1,1 @@
+"""Rounding inequalities on the cuts of a network, which tighten the flow relaxation."""

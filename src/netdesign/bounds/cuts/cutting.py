@@ -1,0 +1,161 @@
+"""The linear programme with its inequalities: it adds those that are violated, and drops those that are slack."""
+
+import math
+
+import numpy as np
+
+from netdesign.bounds.cuts.corners import Formulation, Mask, lagrangian_bound
+from netdesign.bounds.cuts.inequalities import NODES_PER_WORD, Found, choose_diverse
+from netdesign.bounds.cuts.pool import Cuts, Pool
+from netdesign.bounds.cuts.separation import separate
+from netdesign.bounds.cuts.support import Support, find_support
+from netdesign.bounds.cuts.walks import Walk
+from netdesign.bounds.simplex.pivoting import CUT_OFF
+from netdesign.bounds.simplex.programme import LinearProgramme
+from netdesign.bounds.simplex.sparse import Sparse
+from netdesign.model.arrays import Floats, Ints, Table
+from netdesign.runtime.run import Run
+
+_SCALED_COST = 1000
+"""What the allowed cost is scaled to, as the simplex method's tolerances are absolute."""
+
+_FOUND_PER_NODE, _MOST_FOUND, _MOST_SHARED = 12, 2500, 1.5
+"""How many inequalities one search may find, and how much those that are added may overlap."""
+
+_FIRST_CAUTION, _LAST_CAUTION, _CAUTION_KEPT = 0.3, 0.001, 0.87
+"""See `find_support`. Blunt inequalities raise the bound faster at first, and sharp ones take it further."""
+
+_WORTH_RECALLING, _POOL_PER_CORNER, _MOST_POOLED = 0.05, 200, 2_000_000
+"""The violation for which an inequality comes back from the pool, and the pool's size in entries."""
+
+_BYTES_PER_POOLED, _BYTES_PER_CORNER = 48, 400
+
+
+class CuttingPlanes:
+    """Costs and bounds leave out the formulation's fixed cost."""
+
+    def __init__(self, formulation: Formulation, allowed: int, run: Run) -> None:
+        self.formulation, self._run = formulation, run
+        self._corners = corners = formulation.corners
+        self._unit, self._caution = max(allowed, 1) / _SCALED_COST, _FIRST_CAUTION
+        pooled = min(_POOL_PER_CORNER * len(corners.cost), _MOST_POOLED)
+        if not run.affords(2 * _BYTES_PER_POOLED * pooled):
+            pooled = run.memory // (2 * _BYTES_PER_POOLED)
+        if not run.affords(2 * _BYTES_PER_CORNER * len(corners.cost)):
+            raise run.out_of_memory()
+        # Ties between costs make the simplex method stall, so each is raised by a hair.
+        hair = min(1e-4, 0.05 / self._unit / math.sqrt(len(corners.ends)))
+        cost = corners.cost / self._unit + hair * (np.arange(len(corners.cost)) * 0.6180339887 % 1)
+        rows, rhs = formulation.equations()
+        self.lp, self._equations = LinearProgramme(cost, rows, rhs, run), len(rhs)
+        self._support, self._walk = Support.of(corners), Walk.over(corners)
+        self._found = Found.with_room(corners, min(_FOUND_PER_NODE * len(corners.balance), _MOST_FOUND))
+        self._origins, self._earned = self._found.origins[:0], np.empty(len(cost))
+        self._ages = np.zeros(0, np.int64)
+        self._pool = Pool(Cuts(Sparse.with_room(0, 0), np.zeros(0), self._origins), pooled)
+        self.penalty = np.zeros(len(formulation.cells))
+        """For each cell, how much higher the latest proved bound would be if its link had to use it."""
+
+    @property
+    def objective(self) -> float:
+        """In floating point, so it proves nothing."""
+        return self.lp.objective * self._unit
+
+    def weights(self) -> Floats:
+        """Of each cell."""
+        return np.add.reduceat(self.lp.values, self._corners.first_corner[:-1])
+
+    def restrict(self, mask: Mask) -> None:
+        self.lp.upper[:] = mask[self.formulation.cell_of]
+
+    def estimate(self, allowed: int, most_pivots: int) -> float:
+        state = self.lp.solve((allowed + 0.5) / self._unit, most_pivots)
+        self._run.count(20_000)
+        return allowed + 1.0 if state == CUT_OFF else self.objective
+
+    def bound(self, allowed: int) -> float:
+        """Solve, and return a proved bound."""
+        most_pivots = 1000 + 20 * len(self.lp.tableau.rhs)
+        estimate, bound = self.estimate(allowed, most_pivots), self.proved()
+        if bound <= allowed < estimate:
+            self.estimate(2 * allowed + 2, most_pivots)
+            return self.proved()
+        return bound
+
+    def proved(self) -> float:
+        """The bound that the latest duals prove."""
+        rows, rhs, upper = self.lp.tableau.rows, self.lp.tableau.rhs, self.lp.tableau.upper
+        self._run.count(2 * len(rows.value) + 4 * len(self._earned) + 10_000)
+        dual = self.lp.tableau.dual * self._unit
+        return lagrangian_bound(self._corners, rows, rhs, dual, upper, self._earned, self.penalty)
+
+    def add_from_pool(self, patience: int) -> bool:
+        """Rows go once they have been slack at more than `patience` changes running."""
+        if is_any := len((recalled := self._recalled()).at_least) > 0:
+            self._change_rows(recalled, patience)
+        return is_any
+
+    def add_violated(self, work: int, patience: int) -> bool:
+        """Search for new inequalities with so much work."""
+        corners, support, values, found = self._corners, self._support, self.lp.values, self._found
+        if not find_support(corners, values, self.penalty, self._caution, support):
+            return False
+        binding, seen = self._origins[self._binding()], np.zeros(8 * len(found.origins) + 1, np.int64)
+        count = separate(corners, support, self._walk, values, binding, seen, work, found, self._run.meter)
+        self._caution = max(self._caution * (_CAUTION_KEPT if count else 0.5), _LAST_CAUTION)
+        self._run.count(100_000 + 4 * found.rows.start.item(count))
+        if count:
+            best_first = (-found.efficacy[:count]).argsort(kind="stable")
+            new = self._diverse(Cuts(found.rows, np.ones(count), found.origins), best_first)
+            self._change_rows(new.followed_by(self._recalled()), patience)
+            self._pool.add(new)
+        return count > 0
+
+    def narrowed(self, mask: Mask, new: Formulation, allowed: int) -> "CuttingPlanes":
+        """The same on these cells only, with the inequalities that bind."""
+        old, other, binding = self.formulation, CuttingPlanes(new, allowed, self._run), self._binding()
+        rows = self.lp.tableau.rows.selected(binding + self._equations)
+        is_kept = np.isin(old.cells, new.cells)[old.cell_of]
+        is_fixed, stays = mask[old.cell_of] & ~is_kept, is_kept[rows.across]
+        row_of = np.repeat(np.arange(len(binding)), np.diff(rows.start))
+        given = np.bincount(row_of, rows.value * is_fixed[rows.across], len(binding))
+        cuts = Cuts(
+            Sparse(
+                np.append(0, stays.cumsum())[rows.start], (is_kept.cumsum() - 1)[rows.across[stays]], rows.value[stays]
+            ),
+            self.lp.tableau.rhs[binding + self._equations] - given - 1e-12 * (1 + given),
+            _on_fewer_nodes(self._origins[binding], np.searchsorted(old.nodes, new.nodes)),
+        )
+        other._caution = self._caution
+        other._change_rows(cuts, 0)
+        other._pool.add(cuts)
+        return other
+
+    def _recalled(self) -> Cuts:
+        self._run.count(40_000 + len(self._pool.cuts.rows.value))
+        return self._diverse(self._pool.cuts, self._pool.violated(self.lp.values, _WORTH_RECALLING))
+
+    def _binding(self) -> Ints:
+        return np.flatnonzero(~self.lp.slack_rows()[self._equations :])
+
+    def _diverse(self, cuts: Cuts, order: Ints) -> Cuts:
+        chosen, values = np.empty_like(order), self.lp.values
+        return cuts.selected(
+            chosen[: choose_diverse(cuts.rows, order, values, _MOST_SHARED, np.zeros(len(values)), chosen)]
+        )
+
+    def _change_rows(self, added: Cuts, patience: int) -> None:
+        ages = (self._ages + 1) * self.lp.slack_rows()[self._equations :]
+        kept = np.flatnonzero(ages <= patience)
+        self.lp.change_rows(np.append(np.arange(self._equations), self._equations + kept), added.rows, added.at_least)
+        self._origins = np.concatenate((self._origins[kept], added.origins))
+        self._ages = np.append(ages[kept], np.zeros(len(added.origins), np.int64))
+        self._run.count(10 * len(self.lp.tableau.rows.value) + 200_000)
+
+
+def _on_fewer_nodes(origins: Table, nodes: Ints) -> Table:
+    words = len(nodes) // NODES_PER_WORD + 1
+    bits = np.zeros((len(origins), words * NODES_PER_WORD), np.int64)
+    bits[:, : len(nodes)] = origins[:, nodes // NODES_PER_WORD] >> nodes % NODES_PER_WORD & 1
+    packed = (bits.reshape(len(origins), words, NODES_PER_WORD) << np.arange(NODES_PER_WORD)).sum(2)
+    return np.column_stack((packed, origins[:, -1]))

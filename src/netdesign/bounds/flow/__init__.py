@@ -1,0 +1,1 @@
+"""The minimum-cost flow in which each link costs its lower convex hull."""

@@ -1,0 +1,1 @@
+"""Bounds from the prices of several flows that every design must carry."""

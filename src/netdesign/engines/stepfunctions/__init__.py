@@ -1,1 +1,0 @@
-"""Step functions of a flow: the (min, +) convolution, coarsening and pruning."""

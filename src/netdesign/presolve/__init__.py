@@ -1,0 +1,1 @@
+"""Reductions: each makes a problem smaller or plainer, and can restore a design for the whole."""
