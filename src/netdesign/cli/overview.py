@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from netdesign.model.display import node_names, printable
+from netdesign.model.errors import first_few
 from netdesign.model.links import Links
 from netdesign.model.overview import Overview
 
@@ -40,16 +41,11 @@ def overview_text(overview: Overview, network: Links) -> str:
         worst = "none loses any flow" if overview.worst_failure is None else f"link {overview.worst_failure}"
         facts += [("Worst failure", worst), ("Flow left", f"{overview.max_flow:,}")]
     if overview.cut:
-        facts.append(("Limited by links", _listed(overview.cut)))
+        facts.append(("Limited by links", first_few(overview.cut, _MOST_NAMES, str)))
     if overview.short:
         facts.append(("May go short", _listed_nodes(network, overview.short)))
     return "\n".join(f"{name:20}{printable(value)}" for name, value in facts)
 
 
 def _listed_nodes(network: Links, nodes: list[Hashable]) -> str:
-    return _listed(node_names(network, map(network.index.__getitem__, nodes)))
-
-
-def _listed(names: list[str]) -> str:
-    shown = ", ".join(names[:_MOST_NAMES])
-    return f"{shown} and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else shown
+    return first_few(node_names(network, map(network.index.__getitem__, nodes)), _MOST_NAMES, str)

@@ -4,8 +4,10 @@ from collections.abc import Hashable
 from decimal import Decimal, InvalidOperation
 
 from netdesign.formats.limits import check_links
-from netdesign.intake.graph import AttributedGraph, Attributes, Edge
+from netdesign.intake.graph import Attributes, Edge, links_of_graph
+from netdesign.intake.read_settings import ReadSettings
 from netdesign.model.errors import InputError, first_few, quoted, warn
+from netdesign.model.links import Links
 
 
 class Collector:
@@ -22,14 +24,14 @@ class Collector:
         self.edges.append(edge)
         check_links(len(self.edges))
 
-    def finish(self, crs: object = None) -> AttributedGraph:
-        """The graph. An end that is not declared becomes a node, with a warning if others are: it may be a typo."""
+    def links(self, crs: object, settings: ReadSettings) -> Links:
+        """An end that is not declared becomes a node, with a warning if others are: it may be a typo."""
         undeclared = {node: None for edge in self.edges for node in edge[:2] if node not in self.nodes}
         if undeclared and self.nodes:
             warn(f"links end at nodes that the file does not declare: {first_few(list(undeclared))}")
         if not undeclared and not self.nodes:
             raise InputError("there are no nodes and no links")
-        return AttributedGraph(self.nodes | {node: {} for node in undeclared}, self.edges, crs)
+        return links_of_graph(self.nodes | {node: {} for node in undeclared}, self.edges, crs, settings)
 
 
 def numeral(text: str) -> int | Decimal | str:

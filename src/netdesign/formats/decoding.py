@@ -5,8 +5,7 @@ import io
 import re
 from typing import BinaryIO
 
-from netdesign.intake.read_settings import option
-from netdesign.model.errors import InputError, quoted, warn
+from netdesign.model.errors import InputError, option, quoted, warn
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = (

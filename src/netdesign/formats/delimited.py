@@ -7,17 +7,8 @@ from itertools import chain, islice, pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
-from netdesign.formats.sheet import (
-    HEADER_WITHIN,
-    PERFECT,
-    Batch,
-    Heading,
-    Sheet,
-    find_header,
-    is_filler,
-    no_header,
-    warn_of_data_above,
-)
+from netdesign.formats.headings import HEADER_WITHIN, PERFECT, Heading, find_header, no_header, warn_of_data_above
+from netdesign.formats.sheet import Batch, Sheet, is_filler
 from netdesign.formats.source import Source
 from netdesign.formats.stray_quotes import blocks_of, hides_rows, rows_between_ditto_marks, unpadded
 from netdesign.intake.headers import end_names, loose
@@ -62,6 +53,7 @@ def open_delimited(source: Source, heading: Heading) -> Sheet:
         warn_of_data_above(top.rows[:position])
     header = top.rows[position]
     return Sheet(
+        heading,
         header,
         lambda: _batches(source, top.delimiter, top.last_lines[position], len(header)),
         _DELIMITERS.get(top.delimiter, "likely"),

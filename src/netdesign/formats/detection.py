@@ -5,8 +5,7 @@ import re
 
 from netdesign.formats.source import Source
 from netdesign.formats.unread import refuse_known_binary, refuse_known_text
-from netdesign.intake.read_settings import option
-from netdesign.model.errors import InputError, quoted
+from netdesign.model.errors import InputError, option, quoted
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PACKED = (b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")

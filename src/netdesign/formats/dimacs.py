@@ -7,10 +7,13 @@ import numpy as np
 
 from netdesign.formats.limits import MOST_UNLINKED_NODES, check_links
 from netdesign.formats.source import Source
+from netdesign.intake.assembly import assemble
 from netdesign.intake.grid import grid_of_columns
 from netdesign.intake.nodes import NodeRows
-from netdesign.intake.rows import Rows
+from netdesign.intake.read_settings import ReadSettings
+from netdesign.intake.rows import LinkRows
 from netdesign.model.errors import InputError, quoted, warn
+from netdesign.model.links import Links
 from netdesign.model.numbers import Exact, plain, signed
 
 _ARCS = {"max": "a FROM TO CAPACITY", "min": "a FROM TO LOWER CAPACITY COST"}
@@ -18,7 +21,7 @@ _NODES = {"max": "n NODE s, or n NODE t", "min": "n NODE SUPPLY"}
 
 
 @dataclass
-class _Problem:
+class _ProblemLine:
     kind: str
     node_count: int
     arc_count: int
@@ -33,7 +36,7 @@ class _Problem:
         return int(number) - 1
 
 
-def read_dimacs(source: Source) -> Rows:
+def read_links(source: Source, settings: ReadSettings) -> Links:
     """Arcs are one-way and free to build. Nodes are their numbers, as text."""
     problem = None
     lines: list[int] = []
@@ -70,20 +73,18 @@ def read_dimacs(source: Source) -> Rows:
     sides = {"supply": [max(each, 0) for each in amounts], "demand": [max(-each, 0) for each in amounts]}
     nodes = np.array(list(problem.amounts), np.int64)
     numbers = np.array(ends, np.int64)
-    return Rows(
+    rows = LinkRows(
         {str(node + 1): node for node in range(problem.node_count)},
         numbers[::2],
         numbers[1::2],
-        arcs.headers,
-        arcs.column,
-        arcs.place,
-        None,
+        arcs,
         one_way=True,
         node_rows=NodeRows(grid_of_columns(sides, lambda row: f"node {nodes[row] + 1}"), nodes),
     )
+    return assemble(rows, settings)
 
 
-def _problem(words: list[str], line: int) -> _Problem:
+def _problem(words: list[str], line: int) -> _ProblemLine:
     counts = [int(word) for word in words[2:] if word.isdecimal() and len(word) < 19]
     if len(words) != 4 or words[0] != "p" or words[1] not in _ARCS or len(counts) != 2:
         raise InputError(
@@ -93,10 +94,10 @@ def _problem(words: list[str], line: int) -> _Problem:
     check_links(arcs)
     if nodes > 2 * arcs + MOST_UNLINKED_NODES:
         raise InputError(f"line {line}: more nodes have no arc than the limit of {MOST_UNLINKED_NODES:,}")
-    return _Problem(words[1], nodes, arcs, line)
+    return _ProblemLine(words[1], nodes, arcs, line)
 
 
-def _add_node(problem: _Problem, words: list[str], line: int) -> None:
+def _add_node(problem: _ProblemLine, words: list[str], line: int) -> None:
     if len(words) != 3 or (problem.kind == "max" and words[2] not in ("s", "t")):
         raise InputError(f"line {line}: a node is written {_NODES[problem.kind]}, not {quoted(' '.join(words))}")
     node = problem.node(words[1], line)
@@ -108,7 +109,7 @@ def _add_node(problem: _Problem, words: list[str], line: int) -> None:
         problem.amounts[node] = signed(words[2], f"line {line}: the supply")
 
 
-def _check_totals(problem: _Problem, arcs: int) -> None:
+def _check_totals(problem: _ProblemLine, arcs: int) -> None:
     promise = f"line {problem.line} announces {problem.arc_count:,} arcs, but there are {arcs:,}"
     if arcs < problem.arc_count:
         raise InputError(f"{promise}; the file may be cut short")

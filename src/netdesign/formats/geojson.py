@@ -3,18 +3,26 @@
 from itertools import chain
 from typing import Any
 
+from netdesign.formats import node_link
 from netdesign.formats.json_text import parse_json
 from netdesign.formats.limits import MOST_COLUMNS, check_links
-from netdesign.formats.sheet import tidy
 from netdesign.formats.source import Source
 from netdesign.geo.line_ends import parts_of
 from netdesign.geo.reference_systems import WGS84, crs_name
+from netdesign.intake.features import links_of_features
 from netdesign.intake.grid import FEATURE_ID, Grid, some_rows
-from netdesign.model.cells import as_text
+from netdesign.intake.read_settings import ReadSettings
+from netdesign.model.cells import as_text, tidy
 from netdesign.model.errors import InputError, quoted
+from netdesign.model.links import Links
 
 
-def read_features(source: Source) -> Grid | None:
+def read_links(source: Source, settings: ReadSettings) -> Links:
+    features = _read_features(source)
+    return links_of_features(features, settings, as_given=False) if features else node_link.read_links(source, settings)
+
+
+def _read_features(source: Source) -> Grid | None:
     """A row for each feature, or None for a graph in node-link form that merely holds some."""
     document = parse_json(source.read())  # Its numbers are doubles, as in every GIS.
     if isinstance(document, list):
@@ -46,12 +54,12 @@ def read_features(source: Source) -> Grid | None:
     def text(position: int) -> list[str]:
         return [tidy(cell).strip() if type(cell) is str else as_text(cell) for cell in column(position)]
 
-    return Grid(headers, column, text, lambda row: f"feature {row + 1}", shapes=shapes, crs=_crs(document.get("crs")))
+    return Grid(headers, column, lambda row: f"feature {row + 1}", text, shapes=shapes, crs=_crs(document.get("crs")))
 
 
 def read_node_features(source: Source) -> Grid:
     """The features that are not lines, as a node table."""
-    grid = read_features(source)
+    grid = _read_features(source)
     if grid is None or grid.shapes is None:
         raise InputError("this is JSON, but not a GeoJSON FeatureCollection")
     return some_rows(grid, [row for row, shape in enumerate(grid.shapes) if not parts_of(shape)])

@@ -7,12 +7,13 @@ from typing import Any
 
 from netdesign.formats.collector import Collector, numeral
 from netdesign.formats.limits import check_depth
-from netdesign.formats.sheet import tidy
 from netdesign.formats.source import Source
 from netdesign.intake.coordinates import DRAWN_AT
-from netdesign.intake.graph import AttributedGraph, Edge
-from netdesign.model.cells import truth
+from netdesign.intake.graph import Edge
+from netdesign.intake.read_settings import ReadSettings
+from netdesign.model.cells import tidy, truth
 from netdesign.model.errors import InputError, quoted, warn
+from netdesign.model.links import Links
 
 # A key with its value, a closing bracket, a comment, or else whatever is in the way.
 _ITEM = re.compile(
@@ -27,7 +28,7 @@ _NAMES = frozenset({"id", "source", "target", "label"})
 _Block = dict[str, Any]
 
 
-def read_gml(source: Source) -> AttributedGraph:
+def read_links(source: Source, settings: ReadSettings) -> Links:
     """The file's one graph. Nodes are their ids, as text."""
     collector = Collector()
     graphs: list[_Block] = []
@@ -53,7 +54,7 @@ def read_gml(source: Source) -> AttributedGraph:
         collector.edges = [edge._replace(one_way=True) for edge in collector.edges]
     _match_integers(collector)
     _warn_of_hidden_labels(collector)
-    return collector.finish(graphs[0].get("crs"))
+    return collector.links(graphs[0].get("crs"), settings)
 
 
 def _blocks(text: str) -> Iterator[tuple[str, _Block, int]]:

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 from netdesign.formats.collector import Collector, numeral
 from netdesign.formats.markup import FOREIGN, Element, elements
-from netdesign.formats.sheet import tidy
 from netdesign.formats.source import Source
 from netdesign.intake.coordinates import DRAWN_AT
-from netdesign.intake.graph import AttributedGraph, Edge
-from netdesign.model.cells import truth
+from netdesign.intake.graph import Edge
+from netdesign.intake.read_settings import ReadSettings
+from netdesign.model.cells import tidy, truth
 from netdesign.model.errors import InputError, quoted
+from netdesign.model.links import Links
 
 
 class _Key(NamedTuple):
@@ -20,7 +21,7 @@ class _Key(NamedTuple):
         return numeral(text) if self.numeric else tidy(text)
 
 
-def read_graphml(source: Source) -> AttributedGraph:
+def read_links(source: Source, settings: ReadSettings) -> Links:
     """The file's one graph, with nested graphs flattened into it."""
     collector = Collector()
     keys: dict[str, _Key] = {}
@@ -50,7 +51,7 @@ def read_graphml(source: Source) -> AttributedGraph:
             )
             if graphs > 1:
                 raise InputError(f"line {element.line}: a second graph starts here; keep one in each file")
-    return collector.finish(crs)
+    return collector.links(crs, settings)
 
 
 def _declare(element: Element, keys: dict[str, _Key], defaults: dict[str, dict[str, object]]) -> None:

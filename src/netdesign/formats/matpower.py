@@ -11,11 +11,14 @@ from numpy.typing import NDArray
 from netdesign.formats.limits import check_links
 from netdesign.formats.matlab import Matrix, Script
 from netdesign.formats.source import Source
+from netdesign.intake.assembly import assemble
 from netdesign.intake.grid import grid_of_columns
 from netdesign.intake.nodes import NodeRows
-from netdesign.intake.rows import Rows
+from netdesign.intake.read_settings import ReadSettings
+from netdesign.intake.rows import LinkRows
 from netdesign.model.arrays import Floats, Ints
 from netdesign.model.errors import InputError, first_few, quoted, warn
+from netdesign.model.links import Links
 
 _ISOLATED = 4
 _RATINGS = ("rate_a", "rate_b", "rate_c")
@@ -60,7 +63,7 @@ class _Group(NamedTuple):
     suffix: str = ""
 
 
-def read_matpower(source: Source) -> Rows:
+def read_links(source: Source, settings: ReadSettings) -> Links:
     """The transport model of a case. Nodes are the buses' numbers, as text."""
     script = Script(source.read())
     bus, gen, branch = (_required(script, name) for name in ("bus", "gen", "branch"))
@@ -86,18 +89,17 @@ def read_matpower(source: Source) -> Rows:
     nodes = _amounts(script, bus, gen, buses)
     _warn_of_what_is_left_out(script)
     labels = script.strings("bus_name")
-    return Rows(
+    link_rows = LinkRows(
         buses.index,
         joined([group.tail for group in groups]).astype(np.int64),
         joined([group.head for group in groups]).astype(np.int64),
-        links.headers,
-        links.column,
-        links.place,
+        links,
         [f"{group.matrix.name} {row + 1}{group.suffix}" for group, row in rows],
         one_way=joined([group.one_way for group in groups]).tolist(),
         labels=dict(enumerate(labels)) if len(labels) == len(buses.index) else {},
         node_rows=nodes,
     )
+    return assemble(link_rows, settings)
 
 
 def _required(script: Script, name: str) -> Matrix:

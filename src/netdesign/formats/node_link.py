@@ -5,16 +5,17 @@ from typing import Any
 
 from netdesign.formats.collector import Collector, numeral
 from netdesign.formats.json_text import parse_json
-from netdesign.formats.sheet import tidy
 from netdesign.formats.source import Source
-from netdesign.intake.graph import AttributedGraph, Edge
+from netdesign.intake.graph import Edge
 from netdesign.intake.headers import ENDS_ADVICE, end_names, existing, find_ends
-from netdesign.model.cells import truth
+from netdesign.intake.read_settings import ReadSettings
+from netdesign.model.cells import tidy, truth
 from netdesign.model.errors import InputError, first_few, quoted
+from netdesign.model.links import Links
 
 
-def read_node_link(source: Source, chosen: tuple[str, str] | None = None) -> AttributedGraph:
-    """The graph. An id keeps its type, except that a list becomes a tuple."""
+def read_links(source: Source, settings: ReadSettings) -> Links:
+    """An id keeps its type, except that a list becomes a tuple."""
     document = parse_json(source.read(), numeral)
     if isinstance(document, list):
         document = {"links": document}
@@ -37,9 +38,9 @@ def read_node_link(source: Source, chosen: tuple[str, str] | None = None) -> Att
         if keys_here not in ends:
             try:
                 # networkx writes an edge's attributes, which may be called from and to, beside its real ends.
-                ends[keys_here] = find_ends(keys_here, chosen or end_names(keys_here, ("source", "target")))
+                ends[keys_here] = find_ends(keys_here, settings.ends or end_names(keys_here, ("source", "target")))
             except InputError:
-                first, second = map(quoted, chosen or ("source", "target"))
+                first, second = map(quoted, settings.ends or ("source", "target"))
                 raise InputError(
                     f"link {number} needs one {first} and one {second}; {existing(keys_here, 'key')}. {ENDS_ADVICE}"
                 ) from None
@@ -53,7 +54,7 @@ def read_node_link(source: Source, chosen: tuple[str, str] | None = None) -> Att
         node = attributes.get("id", attributes.get("name", position) if by_name else position)
         collector.node(_node(node, f"node {position + 1}"), attributes, f"node {position + 1}")
     about = document.get("graph")
-    return collector.finish(about.get("crs") if isinstance(about, dict) else None)
+    return collector.links(about.get("crs") if isinstance(about, dict) else None, settings)
 
 
 def _entries(document: dict[str, Any], key: str) -> list[Any]:

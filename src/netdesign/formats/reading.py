@@ -1,14 +1,13 @@
 """Picks the reader for a file. Each is imported only when it is needed."""
 
+from collections.abc import Callable
+
 from netdesign.formats.detection import detect
-from netdesign.formats.link_table import read_delimited, read_workbook
 from netdesign.formats.source import File, Source
-from netdesign.intake.assembly import assemble
-from netdesign.intake.features import links_of_features
-from netdesign.intake.graph import AttributedGraph, links_of_graph
+from netdesign.formats.tables import read_delimited, read_workbook
 from netdesign.intake.network import Network, network_of
-from netdesign.intake.read_settings import ReadSettings, check_choice, option
-from netdesign.model.errors import InputError, warn
+from netdesign.intake.read_settings import ReadSettings
+from netdesign.model.errors import InputError, check_choice, option, warn
 from netdesign.model.links import Links
 from netdesign.model.numbers import Number
 
@@ -66,22 +65,7 @@ def read(
     Raises:
         InputError: the file cannot be read, is ambiguous or lacks something. The message names the place.
     """
-    settings = ReadSettings(
-        capacity,
-        cost,
-        default_capacity,
-        default_cost,
-        directed,
-        decimal,
-        encoding,
-        flow_cost=flow_cost,
-        nodes=nodes,
-        ends=ends,
-        catalog=catalog,
-        node_supply=node_supply,
-        node_demand=node_demand,
-    )
-    check_choice("modules", modules, ("one", "any"))
+    settings = ReadSettings.among(locals())
     check_choice("format", format, (None, *FORMATS))
     source = Source(path, encoding)
     with source.named_in_errors():
@@ -94,50 +78,30 @@ def read(
             warn(f"{source.name} marks the ends of its links itself, so {option('ends')} have no effect")
         if catalog is not None and format == "sndlib":
             warn(f"SNDlib links have modules of their own, so {option('catalog')} has no effect")
-        if format == "sndlib":
-            return network_of(_sndlib(source, settings, modules))
-        return network_of(_links(source, format, settings, sheet))
+        return network_of(_reader(format, source)(source, settings))
 
 
-def _links(source: Source, format: str, settings: ReadSettings, sheet: str | int | None) -> Links:
-    if format in ("csv", "tsv"):
-        return read_delimited(source, settings)
-    if format == "xlsx":
-        return read_workbook(source, settings, sheet)
-    if format == "matpower":
-        from netdesign.formats.matpower import read_matpower
-
-        return assemble(read_matpower(source), settings)
-    if format == "dimacs":
-        from netdesign.formats.dimacs import read_dimacs
-
-        return assemble(read_dimacs(source), settings)
-    if format == "geojson":
-        from netdesign.formats.geojson import read_features
-
-        if features := read_features(source):
-            return links_of_features(features, settings, as_given=False)
-    return links_of_graph(_graph(source, format, settings), settings)
-
-
-def _graph(source: Source, format: str, settings: ReadSettings) -> AttributedGraph:
-    if format == "graphml":
-        from netdesign.formats.graphml import read_graphml
-
-        return read_graphml(source)
-    if format == "gml":
-        from netdesign.formats.gml import read_gml
-
-        return read_gml(source)
-    from netdesign.formats.node_link import read_node_link
-
-    return read_node_link(source, settings.ends)
-
-
-def _sndlib(source: Source, settings: ReadSettings, modules: str) -> Links:
-    from netdesign.formats.sndlib import links_of_plan
-    from netdesign.formats.sndlib_native import read_native
-    from netdesign.formats.sndlib_xml import read_xml
-
-    is_xml = source.read(1 << 16).lstrip().startswith("<")
-    return links_of_plan(read_xml(source) if is_xml else read_native(source), settings, modules)
+def _reader(format: str, source: Source) -> Callable[[Source, ReadSettings], Links]:
+    """The imports are spelt out, so that the tools that freeze an application find them."""
+    match format:
+        case "csv" | "tsv":
+            return read_delimited
+        case "xlsx":
+            return read_workbook
+        case "graphml":
+            from netdesign.formats.graphml import read_links
+        case "gml":
+            from netdesign.formats.gml import read_links
+        case "json":
+            from netdesign.formats.node_link import read_links
+        case "geojson":
+            from netdesign.formats.geojson import read_links
+        case "matpower":
+            from netdesign.formats.matpower import read_links
+        case "dimacs":
+            from netdesign.formats.dimacs import read_links
+        case "sndlib" if source.read(1 << 16).lstrip().startswith("<"):
+            from netdesign.formats.sndlib_xml import read_links
+        case "sndlib":
+            from netdesign.formats.sndlib_native import read_links
+    return read_links

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 from netdesign.formats.delimited import open_delimited
 from netdesign.formats.detection import is_workbook
-from netdesign.formats.sheet import PERFECT, Batch, Heading, Sheet, header_text, overflow, tidy
+from netdesign.formats.headings import PERFECT, Heading, header_text
+from netdesign.formats.sheet import Batch, Sheet, overflow
 from netdesign.formats.source import File, Source
 from netdesign.intake.frames import frame_columns
 from netdesign.intake.headers import existing, find_column, loose
 from netdesign.intake.notation import Notation, is_number
-from netdesign.intake.read_settings import check_choice
-from netdesign.model.cells import as_text, has_no_value, is_blank, listed
-from netdesign.model.errors import InputError, quoted, warn
+from netdesign.model.cells import as_text, has_no_value, is_blank, listed, tidy
+from netdesign.model.errors import InputError, check_choice, quoted, warn
 from netdesign.model.numbers import Exact
 
 _SOURCE = ("source", "from", "origin")
@@ -168,9 +168,10 @@ def read_scenarios(
     source = Source(path, encoding)
     with source.named_in_errors():
         if is_workbook(source):
-            from netdesign.formats.workbook import open_workbook
+            from netdesign.formats.workbook import Workbook
 
-            return Scenarios(open_workbook(source, _HEADING, sheet), decimal, source)
+            book = Workbook(source)
+            return Scenarios(book.table(book.choose(_HEADING, sheet), _HEADING), decimal, source)
         return Scenarios(open_delimited(source, _HEADING), decimal, source)
 
 
@@ -187,4 +188,4 @@ def scenarios_from(table: object, *, decimal: str | None = None) -> Scenarios:
             rows = [list(row) for row in zip(*(listed(c[start : start + 1024]) for c in columns), strict=True)]
             yield Batch(range(start + 1, start + 1 + len(rows)), rows)
 
-    return Scenarios(Sheet([str(header) for header in headers], batches, "usual", "row"), decimal)
+    return Scenarios(Sheet(_HEADING, [str(header) for header in headers], batches, "usual", "row"), decimal)

@@ -1,40 +1,18 @@
-"""What delimited text and a workbook's sheet have in common: a header somewhere near the top, and rows below it."""
+"""What delimited text and a workbook's sheet have in common: rows below a header, which become columns."""
 
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from array import array
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from netdesign.formats.limits import MOST_COLUMNS
-from netdesign.intake.headers import loose
+from netdesign.formats.headings import Heading, header_text
+from netdesign.formats.limits import check_links
+from netdesign.intake.grid import Grid
+from netdesign.intake.headers import end_names, loose
 from netdesign.intake.notation import Point, is_number
-from netdesign.model.cells import as_text, is_spreadsheet_error
-from netdesign.model.errors import InputError, first_few, warn
-
-HEADER_WITHIN = 200
-"""Rows at the top of a table among which the header is sought."""
-
-PERFECT = 2
-"""The score of a row that is surely the header."""
-
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
-
-
-class Heading(NamedTuple):
-    """The header that a reader looks for."""
-
-    score: Callable[[Sequence[str]], int]
-    """From 0, for a row that is not the header, to `PERFECT`."""
-    description: str
-    advice: str = ""
-    """What to add to the message that no row is the header."""
-    sheet_names: tuple[str, ...] = ()
-    """What such a table's sheet is usually called."""
-    used: frozenset[str] = frozenset()
-    """The columns that are read, loosely spelt."""
-    may_be_one_column: bool = False
+from netdesign.model.cells import as_text, is_spreadsheet_error, tidy
+from netdesign.model.errors import InputError, quoted, warn
 
 
 class Batch(NamedTuple):
@@ -46,68 +24,13 @@ class Batch(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
+    heading: Heading
     header: list[str]
     batches: Callable[[], Iterator[Batch]]
     """Starts at the top each time."""
     point: Point
     line_word: str = "line"
     delimiter: str = ""
-
-
-def tidy(text: str) -> str:
-    """Text without invisible characters, and with its accents in one form, so that names that look alike are equal."""
-    if text.isascii():
-        return text
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).replace("\xa0", " "))
-
-
-def header_text(row: Iterable[object]) -> list[str]:
-    return [tidy(as_text(cell)) for cell in row]
-
-
-def find_header(rows: Sequence[Sequence[object]], heading: Heading) -> tuple[int, int]:
-    """The best score among the rows, and the first row that has it."""
-    best, position = 0, 0
-    for number, row in enumerate(rows):
-        if len(row) > MOST_COLUMNS:
-            raise InputError(f"there are more columns than the limit of {MOST_COLUMNS:,}")
-        may_head = len(row) > 1 or (heading.may_be_one_column and _heads_one_column(rows, number, heading))
-        if may_head and (score := heading.score(header_text(row))) > best:
-            best, position = score, number
-            if best == PERFECT:
-                break
-    return best, position
-
-
-def _heads_one_column(rows: Sequence[Sequence[object]], number: int, heading: Heading) -> bool:
-    """Not if the row is a title, above a header that another delimiter would split."""
-    below = (re.split(r"[,;|\s]", cell) for row in rows[number + 1 :] for cell in header_text(row))
-    return all(len(row) < 2 for row in rows) and not any(map(heading.score, below))
-
-
-def warn_of_data_above(titles: Iterable[Sequence[object]]) -> None:
-    """Sorting a file moves its header down, and the rows above would be lost as if they were titles."""
-    for row in titles:
-        filled = [cell for cell in header_text(row) if cell]
-        if len(filled) >= 3 and not filled[0].startswith("#") and any(map(is_number, filled[2:])):
-            warn(f"a row above the header looks like data, but is skipped as a title: {first_few(filled)}")
-            return
-
-
-def no_header(tables: Iterable[Sequence[Sequence[object]]], heading: Heading) -> InputError:
-    """The error for a table with no header. Of the ways to read its first rows, the most regular shows its columns."""
-    best: tuple[int, int] = 0, 0
-    header: list[str] = []
-    for table in tables:
-        rows = [cells for row in table if any(cells := header_text(row))]
-        widths = Counter(len(row) for row in rows if len(row) > 1) or Counter(map(len, rows))
-        for width, count in widths.items():
-            if (rank := (count * (width > 1), width)) > best:
-                filled = [[cell for cell in row if cell] for row in rows if len(row) == width]
-                most = max(map(len, filled))
-                best, header = rank, next(row for row in filled if 2 * len(row) > most)
-    found = f"the columns seem to be {first_few(header, 20)}" if header else "there are no rows at all"
-    return InputError(f"no row names the columns {heading.description}; {found}{heading.advice}")
 
 
 def is_filler(row: Sequence[object]) -> bool:
@@ -131,3 +54,84 @@ def overflow(row: Sequence[object], header: Sequence[str], shortest: int) -> str
         f"there are {len(row)} cells under a header of {len(header)}; "
         "a name or a number that holds the separator needs quotes around it"
     )
+
+
+class _PackedColumn:
+    """Holds each batch of text as one string, at a tenth of the memory that its cells would take."""
+
+    def __init__(self) -> None:
+        self._parts: list[str | Sequence[Any]] = []
+
+    def extend(self, cells: Sequence[Any]) -> None:
+        try:
+            self._parts.append("\0".join(cells))
+        except TypeError:  # A workbook's numbers.
+            self._parts.append(cells)
+
+    def cells(self) -> list[Any]:
+        cells: list[Any] = []
+        for part in self._parts:
+            cells += _split(part) if isinstance(part, str) else part
+        return cells
+
+    def text(self) -> list[str]:
+        cells = []
+        for part in self._parts:
+            cells += _split(part) if isinstance(part, str) else header_text(part)
+        return cells
+
+
+def _split(part: str) -> list[str]:
+    if part.isascii() and not any(space in part for space in " \t\n"):
+        return part.split("\0")
+    return list(map(str.strip, tidy(part).split("\0")))
+
+
+def grid_of_sheet(sheet: Sheet, name: str = "") -> Grid:
+    """The sheet's columns. Only a table that comes beside the links needs a `name`."""
+    width = len(sheet.header)
+    columns = [_PackedColumn() for _ in range(width)]
+    lines = array("q")
+    lengths: set[int] = set()
+    for batch in sheet.batches():
+        lengths.update(map(len, batch.rows))
+        for column, cells in zip(columns, zip(*batch.rows, strict=False), strict=False):
+            column.extend(cells)
+        lines.extend(batch.lines)
+        check_links(len(lines))
+    if not lines:
+        raise InputError(f"there is a header, but no {sheet.heading.things} below it")
+    if max(lengths) > width:
+        _check_overflow(sheet, min(lengths))
+    return Grid(
+        header_text(sheet.header),
+        lambda position: columns[position].cells(),
+        lambda row: f"{sheet.line_word} {lines[row]}",
+        lambda position: columns[position].text(),
+        point=sheet.point,
+        name=name,
+    )
+
+
+def _check_overflow(sheet: Sheet, shortest: int) -> None:
+    last = loose(sheet.header[-1])
+    is_spare = last not in sheet.heading.used and last not in (end_names(sheet.header) or ())
+    first = None
+    for batch in sheet.batches():
+        for line, row in zip(*batch, strict=True):
+            if problem := overflow(row, sheet.header, shortest):
+                if not is_spare or _may_be_shifted(row[: len(sheet.header)], sheet.delimiter):
+                    raise InputError(f"{sheet.line_word} {line}: {problem}")
+                first = first or line
+    if first:
+        warn(
+            f"{sheet.line_word} {first}: the last column, {quoted(sheet.header[-1])}, runs on past the header; "
+            "it is not used, so the extra cells are left out"
+        )
+
+
+def _may_be_shifted(cells: Sequence[str], delimiter: str) -> bool:
+    """Whether a number that holds the delimiter could have been split, and have pushed the cells after it along."""
+    if delimiter == ",":
+        return not cells[-1].strip() or is_number(cells[-1]) or not is_number(cells[-2])
+    return delimiter == " " and any(re.fullmatch(r"\d{3}([.,]\d+)?", cell) for cell in cells[3:])

@@ -12,9 +12,9 @@ from netdesign.geo.places import Axes, Places
 from netdesign.intake.headers import loose
 from netdesign.intake.nodes import node_data
 from netdesign.intake.notation import argument, is_number
-from netdesign.intake.read_settings import ReadSettings, option
+from netdesign.intake.read_settings import ReadSettings
 from netdesign.model.builder import Builder
-from netdesign.model.errors import InputError, first_few, quoted, warn
+from netdesign.model.errors import InputError, first_few, option, quoted, warn
 from netdesign.model.links import ANY_NUMBER, Links, Option
 from netdesign.model.lookup import NodeNames
 from netdesign.model.numbers import Exact
@@ -63,7 +63,7 @@ def _point(name: str, coordinates: list[str], line: int) -> tuple[float, float]:
     return x, y
 
 
-def links_of_plan(plan: Plan, settings: ReadSettings, modules: str) -> Links:
+def links_of_plan(plan: Plan, settings: ReadSettings) -> Links:
     """The links, each of which takes `one` module or `any` number of each."""
     if not plan.spans:
         raise InputError("there are no links")
@@ -86,7 +86,7 @@ def links_of_plan(plan: Plan, settings: ReadSettings, modules: str) -> Links:
         setup = 0 if span.installed else span.setup_cost  # A link that exists has been set up.
         flow_cost = span.routing_cost if rate is None else rate
         existing: list[Option] = [(span.installed, 0, flow_cost)] if span.installed else []
-        if modules == "any" and span.modules:
+        if settings.modules == "any" and span.modules:
             if existing:
                 builder.link(*ends, existing, directed=directed, name=f"{span.name} (installed)")
             offered = [(*module, flow_cost) for module in span.modules]

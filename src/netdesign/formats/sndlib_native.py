@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator
 
 from netdesign.formats.limits import check_depth
-from netdesign.formats.sheet import tidy
-from netdesign.formats.sndlib import Plan, Span
+from netdesign.formats.sndlib import Plan, Span, links_of_plan
 from netdesign.formats.source import Source
+from netdesign.intake.read_settings import ReadSettings
+from netdesign.model.cells import tidy
 from netdesign.model.errors import InputError, quoted
+from netdesign.model.links import Links
 from netdesign.model.numbers import Exact, exact
 
 _TOKEN = re.compile(r"[()]|[^\s()]+")
@@ -56,7 +58,7 @@ class _Tokens:
             check_depth(depth, self.line)
 
 
-def read_native(source: Source) -> Plan:
+def read_links(source: Source, settings: ReadSettings) -> Links:
     """The nodes and the links. Other sections are skipped."""
     tokens, plan = _Tokens(tidy(source.read())), Plan()
     while tokens.next:
@@ -68,7 +70,7 @@ def read_native(source: Source) -> Plan:
         while tokens.next != ")":
             read_entry(tokens, plan)
         tokens.take()
-    return plan
+    return links_of_plan(plan, settings)
 
 
 def _node(tokens: _Tokens, plan: Plan) -> None:

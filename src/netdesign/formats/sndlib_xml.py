@@ -1,14 +1,16 @@
 """SNDlib's XML format."""
 
 from netdesign.formats.markup import Element, elements
-from netdesign.formats.sheet import tidy
-from netdesign.formats.sndlib import Plan, Span
+from netdesign.formats.sndlib import Plan, Span, links_of_plan
 from netdesign.formats.source import Source
+from netdesign.intake.read_settings import ReadSettings
+from netdesign.model.cells import tidy
 from netdesign.model.errors import InputError
+from netdesign.model.links import Links
 from netdesign.model.numbers import Exact, exact
 
 
-def read_xml(source: Source) -> Plan:
+def read_links(source: Source, settings: ReadSettings) -> Links:
     """The nodes and the links. Demands are skipped."""
     plan = Plan()
     for element in elements(source, "network", {"node", "link", "demand"}):
@@ -20,7 +22,7 @@ def read_xml(source: Source) -> Plan:
             plan.add_node(tidy(element.require("id")), coordinates, element.line)
         elif element.tag == "link":
             plan.add_span(_span(element))
-    return plan
+    return links_of_plan(plan, settings)
 
 
 def _span(link: Element) -> Span:

@@ -10,8 +10,7 @@ from typing import IO, Any, BinaryIO, TextIO
 
 from netdesign.formats.decoding import find_encoding
 from netdesign.formats.limits import check_bytes
-from netdesign.intake.grid import named_in_errors
-from netdesign.model.errors import InputError, quoted
+from netdesign.model.errors import InputError, named_in_errors, quoted
 
 File = str | os.PathLike[str] | IO[str] | IO[bytes]
 """A path, `-` for standard input, or an open file."""

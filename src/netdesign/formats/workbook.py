@@ -9,26 +9,16 @@ from typing import Any, NamedTuple
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from netdesign.formats import limits
-from netdesign.formats.sheet import (
-    HEADER_WITHIN,
-    PERFECT,
-    Batch,
-    Heading,
-    Sheet,
-    find_header,
-    is_filler,
-    no_header,
-    warn_of_data_above,
-)
+from netdesign.formats.headings import HEADER_WITHIN, PERFECT, Heading, find_header, no_header, warn_of_data_above
+from netdesign.formats.sheet import Batch, Sheet, is_filler
 from netdesign.formats.source import Source
 from netdesign.formats.worksheet_xml import sheet_members, survey
 from netdesign.intake.headers import loose
-from netdesign.intake.read_settings import option
 from netdesign.model.cells import as_text
-from netdesign.model.errors import InputError, first_few, quoted
+from netdesign.model.errors import InputError, first_few, option, quoted
 
 
-class _Cells(NamedTuple):
+class _Worksheet(NamedTuple):
     """A sheet's rows, from its first."""
 
     rows: list[list[Any]]
@@ -55,7 +45,7 @@ class Workbook:
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self._names = [sheet.name for sheet in sheets]
         self._visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-        self._read: dict[str, _Cells] = {}
+        self._read: dict[str, _Worksheet] = {}
 
     def choose(self, heading: Heading, wanted: str | int | None, advice: str = "") -> str:
         """The name of the sheet that was asked for, or else of the one that has the header."""
@@ -89,7 +79,7 @@ class Workbook:
         if not score:
             raise no_header([cells.rows[:20]], heading)
         warn_of_data_above(cells.rows[:header_row])
-        return _table(cells, header_row)
+        return _table(cells, heading, header_row)
 
     def _named(self, wanted: str | int) -> str:
         by_name = [name for name in self._names if name.strip().casefold() == str(wanted).strip().casefold()]
@@ -106,7 +96,7 @@ class Workbook:
         score, position = find_header(rows[top : top + HEADER_WITHIN], heading)
         return score, top + position
 
-    def _cells(self, name: str) -> _Cells:
+    def _cells(self, name: str) -> _Worksheet:
         if name not in self._read:
             with _library_errors():
                 errors = survey(self._archive, self._members[name])
@@ -119,14 +109,8 @@ class Workbook:
                 rows = [row + [""] * (width - len(row)) for row in rows]
             for (row, column), error in errors.items():
                 rows[row][column] = error
-            self._read[name] = _Cells(rows, sheet.merged_cell_ranges or [])
+            self._read[name] = _Worksheet(rows, sheet.merged_cell_ranges or [])
         return self._read[name]
-
-
-def open_workbook(source: Source, heading: Heading, sheet: str | int | None) -> Sheet:
-    """The sheet that was asked for, or else the one that has the header."""
-    book = Workbook(source)
-    return book.table(book.choose(heading, sheet), heading)
 
 
 @contextmanager
@@ -144,7 +128,7 @@ def _library_errors() -> Iterator[None]:
         raise InputError(f"the workbook is damaged ({error})") from None
 
 
-def _table(cells: _Cells, header_row: int) -> Sheet:
+def _table(cells: _Worksheet, heading: Heading, header_row: int) -> Sheet:
     left = next((at for at in range(len(cells.rows[0])) if any(row[at] != "" for row in cells.rows)), 0)
     rows = [list(map(_shown, row[left:])) for row in cells.rows]
     # A cell merged down several rows belongs to each, as a link's name does to its options.
@@ -154,7 +138,7 @@ def _table(cells: _Cells, header_row: int) -> Sheet:
                 row[column - left] = rows[first][column - left]
     kept = [number for number in range(header_row + 1, len(rows)) if not is_filler(rows[number])]
     batch = Batch([number + 1 for number in kept], [rows[number] for number in kept])
-    return Sheet([as_text(cell) for cell in rows[header_row]], lambda: iter([batch]), "likely", "row")
+    return Sheet(heading, [as_text(cell) for cell in rows[header_row]], lambda: iter([batch]), "likely", "row")
 
 
 def _shown(cell: object) -> object:

@@ -11,7 +11,7 @@ from netdesign.intake.fields import Fields, fields_of
 from netdesign.intake.grid import Unasked
 from netdesign.intake.nodes import node_data
 from netdesign.intake.read_settings import ReadSettings
-from netdesign.intake.rows import Rows
+from netdesign.intake.rows import LinkRows
 from netdesign.model.arrays import Ints
 from netdesign.model.cells import spreadsheet_errors
 from netdesign.model.errors import InputError, quoted, warn
@@ -19,13 +19,15 @@ from netdesign.model.links import Links
 from netdesign.model.lookup import NodeNames
 
 
-def assemble(rows: Rows, settings: ReadSettings) -> Links:
+def assemble(rows: LinkRows, settings: ReadSettings) -> Links:
     """The links, in the order of their first rows."""
     nodes = node_data(NodeNames(rows.index, rows.labels), rows.places, rows.node_rows, settings)
     fields = fields_of(replace(rows, places=nodes.places), settings)
     for name in spreadsheet_errors(rows.names or ()):
         assert rows.names is not None
-        raise InputError(f"{rows.place(rows.names.index(name))}: the link is {quoted(name)}, a spreadsheet's error")
+        raise InputError(
+            f"{rows.grid.place(rows.names.index(name))}: the link is {quoted(name)}, a spreadsheet's error"
+        )
     leader = _leaders(rows)
     firsts = np.flatnonzero(leader == np.arange(len(rows)))
     capacity, cost, flow_cost, names = fields.capacity, fields.cost, fields.flow_cost, rows.names
@@ -67,7 +69,7 @@ def _given(names: Sequence[str] | None) -> Sequence[str | None] | None:
     return names if all(names) else [name or None for name in names]
 
 
-def _leaders(rows: Rows) -> Ints:
+def _leaders(rows: LinkRows) -> Ints:
     """For each row, the first row of its link."""
     unnamed = np.arange(len(rows), dtype=np.int64) if rows.owner is None else rows.owner
     if rows.names is None or len(set(rows.names)) == len(rows):
@@ -77,7 +79,7 @@ def _leaders(rows: Rows) -> Ints:
     return np.where(leader == first_row.get("", -1), unnamed, leader)
 
 
-def _check_agreement(rows: Rows, fields: Fields, leader: Ints) -> None:
+def _check_agreement(rows: LinkRows, fields: Fields, leader: Ints) -> None:
     tail, head, directed = rows.tail, rows.head, fields.directed
     forward = (tail == tail[leader]) & (head == head[leader])
     backward = (tail == head[leader]) & (head == tail[leader])
@@ -92,6 +94,6 @@ def _check_agreement(rows: Rows, fields: Fields, leader: Ints) -> None:
             assert rows.names is not None
             row = int(agrees.argmin())
             raise InputError(
-                f"{rows.place(int(leader[row]))} and {rows.place(row)} are options of the link "
+                f"{rows.grid.place(int(leader[row]))} and {rows.grid.place(row)} are options of the link "
                 f"{quoted(rows.names[row])}, but differ on {subject}; separate links need separate names"
             )

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdesign.intake.columns import amounts_of, gaps_as_zero, packed, selected, summed
-from netdesign.intake.grid import Grid, named_in_errors, side_table
-from netdesign.intake.headers import existing, find_column
-from netdesign.intake.look_alikes import look_alike
+from netdesign.intake.grid import Grid, side_table
 from netdesign.intake.notation import Notation
 from netdesign.intake.read_settings import ReadSettings
-from netdesign.model.errors import InputError, quoted, warn
+from netdesign.intake.unused_columns import look_alike
+from netdesign.model.arrays import Ints
+from netdesign.model.errors import InputError, named_in_errors, quoted, warn
 from netdesign.model.links import Links
 from netdesign.model.numbers import CEILING, Amounts
 
@@ -38,15 +38,19 @@ def with_catalog(links: Links, unsized: NDArray[np.bool_], settings: ReadSetting
     first = np.concatenate((np.zeros(1, np.int64), np.cumsum(widths)))
     old = np.repeat(np.arange(len(widths)), widths)
     size, is_new = np.arange(len(old)) - first[old], unsized[old]
-    length = selected(links.cost, old)
+    kept, new = np.flatnonzero(~is_new), np.flatnonzero(is_new)
+    length = selected(links.cost, old[new])
 
-    def where(amounts: Amounts, mask: NDArray[np.bool_]) -> Amounts:
-        return replace(amounts, units=np.where(mask, amounts.units, 0))
+    def own(amounts: Amounts, options: Ints) -> tuple[Ints, Amounts]:
+        return options, selected(amounts, old[options])
 
-    capacity = summed([selected(links.capacity, old), where(selected(sizes.capacity, size), is_new)])
-    cost = summed([where(length, ~is_new), where(_product(length, selected(sizes.cost, size)), is_new)])
-    rates = [where(_product(length, selected(sizes.flow_cost, size)), is_new)]
-    flow_cost = summed(rates + ([selected(links.flow_cost, old)] if links.flow_cost else []))
+    def priced(prices: Amounts) -> tuple[Ints, Amounts]:
+        return new, _product(length, selected(prices, size[new]))
+
+    capacity = summed([own(links.capacity, kept), (new, selected(sizes.capacity, size[new]))], len(old))
+    cost = summed([own(links.cost, kept), priced(sizes.cost)], len(old))
+    rates = [own(links.flow_cost, np.arange(len(old)))] if links.flow_cost else []
+    flow_cost = summed([*rates, priced(sizes.flow_cost)], len(old))
     names: Any = np.array([*sizes.names, None], object)[np.where(is_new, size, -1)].tolist()
     return replace(
         links,
@@ -67,13 +71,13 @@ def _product(a: Amounts, b: Amounts) -> Amounts:
 
 def _read(grid: Grid, settings: ReadSettings) -> _Sizes:
     with named_in_errors(grid.name):
-        capacity, cost, flow_cost = (find_column(grid.headers, name) for name in ("capacity", "cost", "flow_cost"))
+        capacity, cost, flow_cost = (grid.position(name) for name in ("capacity", "cost", "flow_cost"))
         if capacity is None or cost is None:
-            raise InputError(f"the columns 'capacity' and 'cost' are needed; {existing(grid.headers)}")
+            raise InputError(f"the columns 'capacity' and 'cost' are needed; {grid.existing}")
         count = len(grid.column(cost))
         if not count:
             raise InputError("there are no sizes")
-        if flow_cost is None and (header := look_alike("flow cost", grid.headers, grid.column, ())):
+        if flow_cost is None and (header := look_alike("flow cost", grid)):
             warn(f"{grid.name}: {quoted(header)} is not used; if it holds the flow cost, call it 'flow_cost'")
         columns = {
             "capacity": packed(grid.column(capacity)),
@@ -95,7 +99,7 @@ def _read(grid: Grid, settings: ReadSettings) -> _Sizes:
 
             return amounts_of(columns[role], notation, what, fill, infinite=role == "capacity")
 
-        name = find_column(grid.headers, *SIZE_COLUMNS)
+        name = grid.position(*SIZE_COLUMNS)
         if name is None and 0 not in (capacity, cost, flow_cost) and grid.headers[0] != "":
             name = 0
         names = [""] * count if name is None else grid.text(name)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdesign.intake.notation import Notation, currencies
+from netdesign.model.arrays import Ints
 from netdesign.model.cells import Cells, has_no_value
 from netdesign.model.errors import InputError
 from netdesign.model.numbers import CEILING, Amounts, Exact, common_unit
@@ -51,15 +52,16 @@ def selected(amounts: Amounts, rows: NDArray[Any]) -> Amounts:
     return Amounts.scaled(np.where(units > amounts.total, -1, units), amounts.unit)
 
 
-def summed(columns: Sequence[Amounts]) -> Amounts:
-    """The sums of columns of one length, entry by entry."""
-    unit = common_unit([column.unit for column in columns if column.total])
-    kind = np.int64 if sum(column.total * (column.unit // unit) for column in columns) < CEILING else object
-    unlimited = np.logical_or.reduce([column.units > column.total for column in columns])
-    sums = np.zeros(len(unlimited), kind)
-    for column in columns:
-        if column.total:
-            sums += np.where(unlimited, 0, column.units).astype(kind) * (column.unit // unit)
+def summed(parts: Sequence[tuple[Ints, Amounts]], length: int) -> Amounts:
+    """A column of this length, into which each part's amounts are added at its positions. These may repeat."""
+    unit = common_unit([amounts.unit for _, amounts in parts if amounts.total])
+    bound = sum(amounts.total * (amounts.unit // unit) for _, amounts in parts)
+    sums, unlimited = np.zeros(length, np.int64 if bound < CEILING else object), np.zeros(length, bool)
+    for positions, amounts in parts:
+        infinite = amounts.units > amounts.total
+        unlimited[positions[infinite]] = True
+        if amounts.total:
+            np.add.at(sums, positions, np.where(infinite, 0, amounts.units).astype(sums.dtype) * (amounts.unit // unit))
     return Amounts.scaled(np.where(unlimited, -1, sums), unit)
 
 

@@ -6,7 +6,6 @@ from typing import Any
 from netdesign.geo.places import Axes, Places, Position, as_position, point_of
 from netdesign.geo.reference_systems import WGS84
 from netdesign.intake.grid import Grid
-from netdesign.intake.headers import find_column
 from netdesign.model.cells import has_no_value, listed
 from netdesign.model.errors import quoted, warn
 
@@ -47,7 +46,7 @@ def places_in(grid: Grid) -> Places | None:
         is_false = grid.crs == WGS84 and any(abs(y) > 360 for _, y in points.values())
         return Places(points, "unnamed", None if is_false else grid.crs)
     for names, axes in AXES.items():
-        x, y = (find_column(grid.headers, name) for name in names)
+        x, y = (grid.position(name) for name in names)
         if x is not None and y is not None:
             return Places(_positions(grid, x, y), axes)
     return None

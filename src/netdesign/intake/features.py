@@ -11,12 +11,11 @@ from netdesign.geo.places import Places, point_of
 from netdesign.geo.reference_systems import WGS84
 from netdesign.intake.assembly import assemble
 from netdesign.intake.grid import FEATURE_ID, Grid, side_table, some_rows
-from netdesign.intake.headers import ENDS_ADVICE, end_names, existing, find_column, find_ends
+from netdesign.intake.headers import ENDS_ADVICE, end_names, find_ends
+from netdesign.intake.names import link_names, number_nodes, warn_of_similar_names
 from netdesign.intake.nodes import NODE_COLUMNS, NodeRows
-from netdesign.intake.numbering import link_names, number_nodes
 from netdesign.intake.read_settings import ReadSettings
-from netdesign.intake.rows import Rows
-from netdesign.intake.similar_names import warn_of_similar_names
+from netdesign.intake.rows import LinkRows
 from netdesign.model.cells import is_blank, listed
 from netdesign.model.errors import InputError, first_few, quoted, warn
 from netdesign.model.lines import Lines
@@ -67,15 +66,12 @@ def links_of_features(grid: Grid, settings: ReadSettings, *, as_given: bool) -> 
     for node, spot in zip(own.nodes.tolist(), points.spots, strict=True):
         if spot is not None:
             coordinates[node] = spot.real, spot.imag
-    rows = Rows(
+    rows = LinkRows(
         index,
         numbers[::2],
         numbers[1::2],
-        table.headers,
-        table.column,
-        table.place,
-        link_names(table.headers, table.text, ("link", "link id", "link name"), () if as_given else ("name", "id")),
-        noun="column" if as_given else "attribute",
+        replace(table, noun="column" if as_given else "attribute"),
+        link_names(table, weak=() if as_given else ("name", "id")),
         labels=labels,
         places=Places(coordinates, "unnamed", None if grid.crs == WGS84 and not within_degrees else grid.crs),
         node_rows=own,
@@ -102,7 +98,7 @@ def _sorted_out(grid: Grid, parts: list[Any], named_ends: list[list[Any]]) -> tu
     assert grid.shapes is not None
     links, points, skipped = [], [], []
     # A feature that has no geometry and names no ends is a node if it says so, or has an amount.
-    signs = [] if all(parts) else [find_column(grid.headers, name) for name in ("node", "supply", "demand")]
+    signs = [] if all(parts) else [grid.position(name) for name in ("node", "supply", "demand")]
     filled = [grid.text(position) for position in signs if position is not None]
     for row, (line, tail, head) in enumerate(zip(parts, *named_ends, strict=True)):
         if line or (line is not None and (tail is not None or head is not None)):
@@ -130,9 +126,7 @@ def _points(grid: Grid, known: set[Hashable], decimals: int, as_given: bool) -> 
     spots = [spot if position else None for spot, position in zip(rounded.tolist(), positions, strict=True)]
     best: list[Any] = [None] * len(spots)
     most = -1
-    for position in (
-        at for name in (*NODE_COLUMNS, "label", FEATURE_ID) if (at := find_column(grid.headers, name)) is not None
-    ):
+    for position in (at for name in (*NODE_COLUMNS, "label", FEATURE_ID) if (at := grid.position(name)) is not None):
         names = _names(grid, position, as_given)
         pairs = {(name, spot) for name, spot in zip(names, spots, strict=True) if name is not None}
         matches = len(known.intersection(names))
@@ -180,8 +174,7 @@ def _name_by_place(tails: list[Any], heads: list[Any], ends: Spots, naming: list
                     assert table.shapes is not None
                     cause = "its parts do not join into one path" if parts_of(table.shapes[row]) else "it has no line"
                     raise InputError(
-                        f"{table.place(row)}: an end is not named, and {cause}; "
-                        f"{existing(table.headers)}. {ENDS_ADVICE}"
+                        f"{table.place(row)}: an end is not named, and {cause}; {table.existing}. {ENDS_ADVICE}"
                     )
                 names[row] = called[spot] if spot in called else called.setdefault(spot, _text(spot))
 
@@ -224,7 +217,7 @@ def _point_nodes(
         nodes.append(node)
     if apart:
         warn(f"no link ends at the points {first_few(apart)}")
-    at = find_column(points.grid.headers, "label", "name")
+    at = points.grid.position("label", "name")
     texts = [""] * len(nodes) if at is None else points.grid.text(at)
     ids = list(index) if nodes else []
     labels = {

@@ -12,15 +12,16 @@ from netdesign.geo.lengths import UNITS_PER_KM, distances
 from netdesign.intake.columns import amounts_of, gaps_as_zero, packed
 from netdesign.intake.directions import directions, flags
 from netdesign.intake.grid import Unasked
-from netdesign.intake.headers import existing, find_column, loose
-from netdesign.intake.look_alikes import warn_of_look_alike
+from netdesign.intake.headers import loose
 from netdesign.intake.notation import Notation, argument, is_number
-from netdesign.intake.read_settings import ReadSettings, option
-from netdesign.intake.rows import Rows
+from netdesign.intake.read_settings import ReadSettings
+from netdesign.intake.rows import LinkRows
 from netdesign.intake.stretches import least_of_lists
+from netdesign.intake.unused_columns import warn_of_look_alike
 from netdesign.model.arrays import Ints
 from netdesign.model.cells import Cells, has_no_value, listed
-from netdesign.model.errors import InputError, first_few, quoted, warn
+from netdesign.model.display import counted
+from netdesign.model.errors import InputError, first_few, option, quoted, warn
 from netdesign.model.links import copies
 from netdesign.model.numbers import Amounts, Exact, plain
 
@@ -54,20 +55,20 @@ class _AmountColumn:
     """The user named something that no row has, perhaps by a slip."""
 
 
-def fields_of(rows: Rows, settings: ReadSettings) -> Fields:
+def fields_of(rows: LinkRows, settings: ReadSettings) -> Fields:
     """The rows' values, checked."""
     capacity = _source(rows, "capacity", settings.capacity, settings.decimal)
     capacity, unsized = _left_to_catalog(rows, capacity, settings)
     cost = _source(rows, "cost", settings.cost, settings.decimal)
     flow_cost = _flow_cost_source(rows, settings)
-    count = rows.find("count")
+    count = rows.grid.find("count")
     count = None if count is None else packed(count)
 
     # One column's 2,5 settles another's 1,250, so look at all before reading any.
-    notation = Notation(settings.decimal, rows.point)
+    notation = Notation(settings.decimal, rows.grid.point)
     for cells in (_cells(capacity), _cells(cost), _cells(flow_cost), count):
         if cells is not None:
-            notation.learn(cells, rows.place)
+            notation.learn(cells, rows.grid.place)
     rates = flow_cost and _amounts(rows, flow_cost, notation, 0)
     return Fields(
         _amounts(rows, capacity, notation, _default("capacity", settings.default_capacity, settings.decimal)),
@@ -88,10 +89,10 @@ def _default(role: Role, value: object, decimal: str | None) -> Exact | None:
     return None if value is None else argument(value, f"the default {role}", decimal, infinite=role == "capacity")
 
 
-def _source(rows: Rows, role: Role, choice: object, decimal: str | None) -> _AmountColumn | Amounts:
+def _source(rows: LinkRows, role: Role, choice: object, decimal: str | None) -> _AmountColumn | Amounts:
     """The cells that the user chose, or the finished column if the choice is a number."""
     name = role if choice is None else choice
-    position = find_column(rows.headers, name) if isinstance(name, str) else None
+    position = rows.grid.position(name)
     if position is None and choice is not None:
         if not isinstance(choice, str) or is_number(choice):
             value = argument(choice, f"the {role} for every link", decimal, infinite=role == "capacity")
@@ -99,34 +100,34 @@ def _source(rows: Rows, role: Role, choice: object, decimal: str | None) -> _Amo
         if role == "cost" and choice.casefold() in UNITS_PER_KM:
             return _by_distance(rows, choice.casefold())
 
-    cells: Cells = [None] * len(rows) if position is None else rows.column(position)
+    cells: Cells = [None] * len(rows) if position is None else rows.grid.column(position)
     if rows.own:
         cells = _with_options(rows, role, list(cells))
-    advice = f"{existing(rows.headers, rows.noun)}. Name one, or give a number for every link, with {option(role)}, or"
-    name = name if position is None else rows.headers[position]
+    advice = f"{rows.grid.existing}. Name one, or give a number for every link, with {option(role)}, or"
+    name = name if position is None else rows.grid.headers[position]
     absent = position is None and choice is not None
     cells = packed(cells)
     if role == "capacity" and position is not None:
-        cells = least_of_lists(cells, lambda row: f"{rows.place(row)}: the capacity")
+        cells = least_of_lists(cells, lambda row: f"{rows.grid.place(row)}: the capacity")
     return _AmountColumn(role, cells, str(name), lambda _: advice, absent)
 
 
-def _flow_cost_source(rows: Rows, settings: ReadSettings) -> _AmountColumn | Amounts | None:
+def _flow_cost_source(rows: LinkRows, settings: ReadSettings) -> _AmountColumn | Amounts | None:
     """An empty cell is 0, and an option's own third number goes before its link's."""
     choice = settings.flow_cost
     name = "flow_cost" if choice is None else choice
-    position = find_column(rows.headers, name) if isinstance(name, str) else None
+    position = rows.grid.position(name)
     if choice is None and position is not None and loose(settings.cost) == "flowcost":
         position = None  # The user made that column the cost of building.
     if position is None and choice is not None:
         if isinstance(choice, str) and not is_number(choice):
-            raise InputError(f"the flow cost is to come from {quoted(choice)}, but {existing(rows.headers, rows.noun)}")
+            raise InputError(f"the flow cost is to come from {quoted(choice)}, but {rows.grid.existing}")
         return _repeated(argument(choice, "the flow cost for every link", settings.decimal), len(rows))
     own = {row: values[2] for row, values in rows.own.items() if len(values) > 2}
     if position is None and not own:
-        warn_of_look_alike("flow cost", rows.headers, rows.column, (settings.capacity, settings.cost))
+        warn_of_look_alike("flow cost", rows.grid, (settings.capacity, settings.cost))
         return None
-    cells: Cells = [0] * len(rows) if position is None else rows.column(position)
+    cells: Cells = [0] * len(rows) if position is None else rows.grid.column(position)
     if own:
         cells = [own.get(row, cell) for row, cell in enumerate(listed(cells))]
     return _AmountColumn("flow cost", gaps_as_zero(cells), str(name), lambda _: "", absent=False)
@@ -137,20 +138,20 @@ def _repeated(value: Exact, length: int) -> Amounts:
     return Amounts.scaled(np.full(length, -1 if isinstance(value, float) else one.units[0], np.int64), one.unit)
 
 
-def _with_options(rows: Rows, role: Role, cells: list[Any]) -> list[Any]:
+def _with_options(rows: LinkRows, role: Role, cells: list[Any]) -> list[Any]:
     for row, (capacity, cost, *_) in rows.own.items():
         if not has_no_value(cells[row]):
-            raise InputError(f"{rows.place(row)} has both options and a {role}; give one or the other")
+            raise InputError(f"{rows.grid.place(row)} has both options and a {role}; give one or the other")
         cells[row] = capacity if role == "capacity" else cost
     return cells
 
 
-def _by_distance(rows: Rows, unit: str) -> _AmountColumn:
+def _by_distance(rows: LinkRows, unit: str) -> _AmountColumn:
     nodes, coordinates = list(rows.index), rows.places.coordinates
 
     def advice(gaps: list[int]) -> str:
         if not coordinates:
-            return f"no node has coordinates, and {existing(rows.headers, rows.noun)}. Add some, or"
+            return f"no node has coordinates, and {rows.grid.existing}. Add some, or"
         ends = np.union1d(rows.tail[gaps], rows.head[gaps]).tolist()
         unplaced = [rows.labels.get(node, nodes[node]) for node in ends if node not in coordinates]
         return f"there are no coordinates for {first_few(unplaced)}. Add them, or"
@@ -160,7 +161,7 @@ def _by_distance(rows: Rows, unit: str) -> _AmountColumn:
 
 
 def _left_to_catalog(
-    rows: Rows, capacity: _AmountColumn | Amounts, settings: ReadSettings
+    rows: LinkRows, capacity: _AmountColumn | Amounts, settings: ReadSettings
 ) -> tuple[_AmountColumn | Amounts, NDArray[np.bool_]]:
     """The capacities with 0 in each gap that the catalog is to fill, and where those are."""
     is_wanted = settings.catalog is not None
@@ -177,7 +178,7 @@ def _left_to_catalog(
     return replace(capacity, cells=gaps_as_zero(capacity.cells)), gaps
 
 
-def _amounts(rows: Rows, source: _AmountColumn | Amounts, notation: Notation, default: Exact | None) -> Amounts:
+def _amounts(rows: LinkRows, source: _AmountColumn | Amounts, notation: Notation, default: Exact | None) -> Amounts:
     if isinstance(source, Amounts):
         return source
     role = source.role
@@ -188,9 +189,9 @@ def _amounts(rows: Rows, source: _AmountColumn | Amounts, notation: Notation, de
             if source.absent:
                 warn(f"no link has {quoted(source.name)}, so the default {role} holds for all")
             return default
-        places = ", ".join(map(rows.place, gaps[:3])) + (f" and {len(gaps) - 3:,} more" if len(gaps) > 3 else "")
+        places = first_few(gaps, 3, rows.grid.place)
         raise InputError(
-            f"the {title} is missing for {len(gaps):,} of {len(rows):,} link{'s' * (len(rows) > 1)}: {places}; "
+            f"the {title} is missing for {len(gaps):,} of {counted(len(rows), 'link')}: {places}; "
             f"{source.advice(gaps)} fill the gaps with {option('default_' + role)}"
         )
 
@@ -198,12 +199,14 @@ def _amounts(rows: Rows, source: _AmountColumn | Amounts, notation: Notation, de
     if default is not None and role != "flow cost" and not isinstance(cells, np.ndarray):
         # A look-up that found nothing is what a default is for. Anywhere else it would pass unseen.
         cells = [None if isinstance(cell, str) and cell.upper().startswith("#N/A") else cell for cell in cells]
-    return amounts_of(cells, notation, lambda row: f"{rows.place(row)}: the {title}", fill, infinite=role == "capacity")
+    return amounts_of(
+        cells, notation, lambda row: f"{rows.grid.place(row)}: the {title}", fill, infinite=role == "capacity"
+    )
 
 
-def _counts(rows: Rows, cells: Cells, notation: Notation) -> Ints:
+def _counts(rows: LinkRows, cells: Cells, notation: Notation) -> Ints:
     def what(row: int) -> str:
-        return f"{rows.place(row)}: the count"
+        return f"{rows.grid.place(row)}: the count"
 
     amounts = amounts_of(cells, notation, what, lambda _: 1, infinite=True)
     _, firsts, kinds = np.unique(amounts.units, return_index=True, return_inverse=True)

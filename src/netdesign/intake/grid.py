@@ -1,20 +1,20 @@
-"""A table as columns, whether it comes from a file or from a DataFrame."""
+"""A table as columns, whether it comes from a file, a DataFrame or a graph's attributes."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import singledispatch
+from itertools import chain
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from netdesign.geo.reference_systems import crs_name
 from netdesign.intake.frames import frame_columns, frame_shapes, index_columns
-from netdesign.intake.headers import loose
+from netdesign.intake.headers import existing, find_column, loose
 from netdesign.intake.notation import Point
 from netdesign.intake.read_settings import ReadSettings
 from netdesign.model.cells import Cells, as_text, is_blank, listed
-from netdesign.model.errors import InputError
+from netdesign.model.errors import named_in_errors
 
 Kind = Literal["node table", "catalog"]
 
@@ -24,13 +24,16 @@ FEATURE_ID = "feature id"
 
 @dataclass(frozen=True)
 class Grid:
-    """Columns of equal length, fetched by position."""
+    """Columns of equal length, fetched by position. Most are never asked for."""
 
     headers: Sequence[object]
     column: Callable[[int], Cells]
-    text: Callable[[int], Sequence[str]]
-    """A column as trimmed text."""
     place: Callable[[int], str]
+    """Where a row is, for messages."""
+    tidy_text: Callable[[int], Sequence[str]] | None = None
+    """Stands in for `text`, where a file's reader tidies names."""
+    noun: str = "column"
+    """What messages call a column."""
     point: Point = "usual"
     name: str = ""
     """What messages call a table that comes beside the links."""
@@ -42,6 +45,28 @@ class Grid:
     nodes: Sequence[Any] | None = None
     """For a node table whose points have been matched with lines: each row's node."""
 
+    def text(self, position: int) -> Sequence[str]:
+        """A column as trimmed text."""
+        return self.tidy_text(position) if self.tidy_text else list(map(as_text, listed(self.column(position))))
+
+    def position(self, *names: object) -> int | None:
+        """Where the first of these columns is that is there. A choice that is not text names none."""
+        return find_column(self.headers, *(name for name in names if isinstance(name, str)))
+
+    def find(self, *names: str) -> Cells | None:
+        """Likewise, that column's cells."""
+        position = self.position(*names)
+        return None if position is None else self.column(position)
+
+    def all_called(self, *names: str) -> Iterator[tuple[object, Sequence[Any]]]:
+        """The header and the cells of every column that has one of these loosely spelt names."""
+        return ((header, listed(self.column(at))) for at, header in enumerate(self.headers) if loose(header) in names)
+
+    @property
+    def existing(self) -> str:
+        """The end of a message about a column that is not there."""
+        return existing(self.headers, self.noun)
+
 
 class Unasked(NamedTuple):
     """A table that lies beside the links, as a workbook's other sheet does. Its faults matter only if it is needed."""
@@ -50,11 +75,13 @@ class Unasked(NamedTuple):
 
 
 def grid_of_columns(columns: Mapping[str, Any], place: Callable[[int], str]) -> Grid:
-    return _grid(list(columns), list(columns.values()), place)
+    return Grid(list(columns), list(columns.values()).__getitem__, place)
 
 
-def _grid(headers: Sequence[object], columns: Sequence[Cells], place: Callable[[int], str]) -> Grid:
-    return Grid(headers, columns.__getitem__, lambda position: list(map(as_text, listed(columns[position]))), place)
+def grid_of_attributes(records: Sequence[Mapping[Any, Any]], place: Callable[[int], str]) -> Grid:
+    """A row for each node or edge of a graph, and a column for each attribute that any has."""
+    headers = list(dict.fromkeys(chain.from_iterable(records)))
+    return Grid(headers, lambda position: [each.get(headers[position]) for each in records], place, noun="attribute")
 
 
 def grid_of_frame(table: object) -> Grid:
@@ -71,14 +98,14 @@ def grid_of_frame(table: object) -> Grid:
         if name == "" or loose(name) not in map(loose, headers):
             headers.append(name)
             columns.append(cells)
-    grid = replace(_grid(headers, columns, lambda row: f"row {row + 1}"), index=range(width, len(headers)))
+    grid = Grid(headers, columns.__getitem__, lambda row: f"row {row + 1}", index=range(width, len(headers)))
     if (shapes := frame_shapes(table)) is not None:
         grid = replace(grid, shapes=shapes, crs=crs_name(getattr(table, "crs", None)))
     return some_rows(grid, [row for row in range(len(first)) if row not in empty]) if empty else grid
 
 
 def some_rows(grid: Grid, rows: Sequence[int]) -> Grid:
-    """The table with only these rows, which are in order."""
+    """The table with only these rows, which are in order and may repeat."""
     if grid.shapes is not None and len(rows) == len(grid.shapes):
         return grid
 
@@ -88,7 +115,7 @@ def some_rows(grid: Grid, rows: Sequence[int]) -> Grid:
     return replace(
         grid,
         column=lambda position: picked(grid.column(position)) if rows else [],
-        text=lambda position: picked(grid.text(position)) if rows else [],
+        tidy_text=lambda position: picked(grid.text(position)) if rows else [],
         place=lambda row: grid.place(rows[row]),
         shapes=grid.shapes and picked(grid.shapes),
     )
@@ -103,16 +130,3 @@ def side_table(table: object, kind: Kind, settings: ReadSettings) -> Grid:
         return side_table.dispatch(str)(table, kind, settings)
     with named_in_errors(f"the {kind}"):
         return replace(grid_of_frame(table), name=f"the {kind}")
-
-
-@contextmanager
-def named_in_errors(name: str) -> Iterator[None]:
-    """Say which input an error is in. The innermost name wins: a node table is read while the links are."""
-    try:
-        yield
-    except InputError as error:
-        if not name or hasattr(error, "_input"):
-            raise
-        named = InputError(f"{name}: {error}")
-        named._input = name  # type: ignore[attr-defined]
-        raise named from None

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from netdesign.intake.read_settings import option
-from netdesign.model.errors import InputError, first_few, quoted
+from netdesign.model.errors import InputError, first_few, option, quoted
 
 _UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _GAP = re.compile(r"(?<=\w)[\s_-]+")

@@ -3,12 +3,12 @@
 from collections.abc import Hashable, Iterable
 from typing import Self
 
-from netdesign.intake.graph import graph_of_networkx, links_of_graph
+from netdesign.intake.graph import links_of_networkx
 from netdesign.intake.option_pairs import option_pairs
-from netdesign.intake.read_settings import ReadSettings, check_choice
+from netdesign.intake.read_settings import ReadSettings
 from netdesign.intake.table import links_of_frame
 from netdesign.model.builder import Builder
-from netdesign.model.errors import InputError, quoted
+from netdesign.model.errors import InputError, check_choice, quoted
 from netdesign.model.links import Links, Option, copies
 from netdesign.model.numbers import Number, exact, signed
 
@@ -56,20 +56,7 @@ class Network:
         Raises:
             InputError: a column or a value is missing or unusable. The message counts rows from 1.
         """
-        settings = ReadSettings(
-            capacity,
-            cost,
-            default_capacity,
-            default_cost,
-            directed,
-            decimal,
-            flow_cost=flow_cost,
-            nodes=nodes,
-            ends=ends,
-            catalog=catalog,
-            node_supply=node_supply,
-            node_demand=node_demand,
-        )
+        settings = ReadSettings.among(locals())
         return cls._from_links(links_of_frame(table, settings))
 
     @classmethod
@@ -99,17 +86,8 @@ class Network:
         Raises:
             InputError: an attribute is missing or unusable.
         """
-        settings = ReadSettings(
-            capacity,
-            cost,
-            default_capacity,
-            default_cost,
-            directed,
-            flow_cost=flow_cost,
-            node_supply=node_supply,
-            node_demand=node_demand,
-        )
-        return cls._from_links(links_of_graph(graph_of_networkx(graph), settings))
+        settings = ReadSettings.among(locals())
+        return cls._from_links(links_of_networkx(graph, settings))
 
     @classmethod
     def _from_links(cls, links: Links) -> Self:

@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.intake.columns import amounts_of, packed, selected
+from netdesign.intake.columns import amounts_of, packed, selected, summed
 from netdesign.intake.notation import Notation
 from netdesign.model.arrays import Ints
 from netdesign.model.cells import Cells, listed
-from netdesign.model.numbers import Amounts, common_unit
+from netdesign.model.numbers import Amounts
 
 Side = Literal["supply", "demand"]
 SIDES: tuple[Side, Side] = ("supply", "demand")
@@ -60,16 +60,5 @@ def _size(cell: object) -> object:
 
 def totals(entries: Sequence[Entries], side: Side, node_count: int) -> Amounts | None:
     """Each node's sum on one side, or None if all are 0."""
-    parts = [part for part in entries if part.side == side and part.amounts.units.any()]
-    if not parts:
-        return None
-    unit = common_unit([part.amounts.unit for part in parts])
-    bound = sum(part.amounts.total * (part.amounts.unit // unit) for part in parts)
-    sums = np.zeros(node_count, np.int64 if bound < 1 << 62 else object)
-    unlimited = np.zeros(node_count, bool)
-    for _, nodes, amounts in parts:
-        infinite = amounts.units > amounts.total
-        unlimited[nodes[infinite]] = True
-        if amounts.total:
-            np.add.at(sums, nodes[~infinite], amounts.units[~infinite].astype(sums.dtype) * (amounts.unit // unit))
-    return Amounts.scaled(np.where(unlimited, -1, sums), unit)
+    parts = [(part.nodes, part.amounts) for part in entries if part.side == side and part.amounts.units.any()]
+    return summed(parts, node_count) if parts else None

@@ -11,15 +11,15 @@ from netdesign.geo.places import Places
 from netdesign.geo.reference_systems import WGS84
 from netdesign.intake.columns import gaps_as_zero, selected
 from netdesign.intake.coordinates import AXES, places_in
-from netdesign.intake.grid import FEATURE_ID, Grid, Unasked, named_in_errors, side_table
-from netdesign.intake.headers import existing, find_column, loose
-from netdesign.intake.look_alikes import warn_of_look_alike
+from netdesign.intake.grid import FEATURE_ID, Grid, Unasked, side_table
+from netdesign.intake.headers import existing, loose
 from netdesign.intake.node_amounts import SIDES, Entries, Side, entries_of, totals
 from netdesign.intake.notation import Notation, is_number
-from netdesign.intake.read_settings import ReadSettings, option
+from netdesign.intake.read_settings import ReadSettings
+from netdesign.intake.unused_columns import warn_of_look_alike
 from netdesign.model.arrays import Ints
 from netdesign.model.cells import has_no_value, is_blank, listed
-from netdesign.model.errors import InputError, first_few, quoted, warn
+from netdesign.model.errors import InputError, first_few, named_in_errors, option, quoted, warn
 from netdesign.model.links import Links
 from netdesign.model.lookup import NodeNames
 
@@ -85,7 +85,7 @@ def _node_data(names: NodeNames, places: Places, own: NodeRows | None, settings:
             if choice is not None:
                 entries += _same_for_all(side, choice, len(names.index), tables, settings)
             elif table:
-                warn_of_look_alike(side, table.grid.headers, table.grid.column, choices.values())
+                warn_of_look_alike(side, table.grid, choices.values())
     if table:
         places = _with_places_of(table, places, needed=not used)
         if strangers := [table.names[row] for row in np.flatnonzero(table.nodes < 0).tolist()]:
@@ -103,7 +103,7 @@ def _node_table(grid: Grid, names: NodeNames) -> NodeRows:
             if (best.nodes >= 0).all():
                 break
         if best is None:
-            raise InputError(f"the column 'node' is needed; {existing(grid.headers)}")
+            raise InputError(f"the column 'node' is needed; {grid.existing}")
         for row in np.flatnonzero(best.nodes < 0).tolist():
             if is_blank(best.names[row]):
                 raise InputError(f"{grid.place(row)}: the node is missing; if the row is a total or a note, remove it")
@@ -115,7 +115,7 @@ def _candidates(grid: Grid) -> Iterator[Sequence[Any]]:
     if grid.nodes is not None:
         yield grid.nodes
         return
-    positions = [at for name in (*NODE_COLUMNS, FEATURE_ID) if (at := find_column(grid.headers, name)) is not None]
+    positions = [at for name in (*NODE_COLUMNS, FEATURE_ID) if (at := grid.position(name)) is not None]
     if not positions or loose(grid.headers[positions[0]]) != "node":
         others = [*grid.index, 0]
         values = {*SIDES, *(axis for pair in AXES for axis in pair), "geometry"}
@@ -158,8 +158,8 @@ def _position(grid: Grid, side: Side, choices: Mapping[str, object]) -> int | No
     choice = choices[side]
     if choice is None:
         # --node-supply demand turns that column round.
-        return None if side in choices.values() else find_column(grid.headers, side)
-    return find_column(grid.headers, choice) if isinstance(choice, str) else None
+        return None if side in choices.values() else grid.position(side)
+    return grid.position(choice)
 
 
 def _same_for_all(
@@ -183,7 +183,7 @@ def _with_places_of(table: NodeRows, own: Places, needed: bool) -> Places:
         found = places_in(table.grid)
         if found is None and needed:
             raise InputError(
-                f"there is no 'supply', no 'demand' and no coordinates; {existing(table.grid.headers)}. "
+                f"there is no 'supply', no 'demand' and no coordinates; {table.grid.existing}. "
                 f"Name one with {option('node_supply')} or {option('node_demand')}"
             )
         if found is None or not found.coordinates:

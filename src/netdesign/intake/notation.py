@@ -8,8 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from netdesign.intake.read_settings import option
-from netdesign.model.errors import InputError, quoted, warn
+from netdesign.model.errors import InputError, option, quoted, warn
 from netdesign.model.numbers import Exact, exact
 
 Point = Literal["usual", "likely", "doubtful"]

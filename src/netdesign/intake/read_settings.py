@@ -1,14 +1,16 @@
 """How the user wants a table or a graph to be read."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Self
 
-from netdesign.model.errors import InputError, quoted
+from netdesign.model.errors import InputError, check_choice, quoted
 from netdesign.model.numbers import Number
 
 
 @dataclass(frozen=True)
 class ReadSettings:
-    """The keywords that `read`, `from_table` and `from_networkx` share."""
+    """The keywords of `read`, of which `from_table` and `from_networkx` each take some."""
 
     capacity: str | Number | None = None
     cost: str | Number | None = None
@@ -23,27 +25,21 @@ class ReadSettings:
     node_demand: str | Number | None = None
     ends: tuple[str, str] | None = None
     catalog: object = None
+    modules: str = "one"
+    sheet: str | int | None = None
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        """The settings that are among a function's arguments. The others keep their defaults."""
+        return cls(**{each.name: arguments[each.name] for each in fields(cls) if each.name in arguments})
 
     def __post_init__(self) -> None:
         check_choice("directed", self.directed, (True, False))
         check_choice("decimal", self.decimal, (None, ".", ","))
+        check_choice("modules", self.modules, ("one", "any"))
         if self.ends is not None:
             if not isinstance(self.ends, tuple | list) or len(self.ends) != 2:
                 raise InputError(f"ends is {quoted(self.ends)}, but it must be a pair of names, such as ('a', 'b')")
             if self.ends[0] == self.ends[1]:
                 raise InputError(f"both ends are to come from {quoted(self.ends[0])}; they need a column each")
             object.__setattr__(self, "ends", tuple(map(str, self.ends)))
-
-
-def check_choice(keyword: str, value: object, choices: tuple[object, ...]) -> None:
-    """Refuse a value that is not among the choices."""
-    if getattr(value, "ndim", 0) or value not in choices:
-        shown = " or ".join(repr(choice) for choice in choices if choice is not None)
-        raise InputError(f"{keyword} is {quoted(value)}, but it must be {shown}")
-
-
-def option(keyword: str) -> str:
-    """An option as messages name it, for users of the command and of the library alike."""
-    if keyword == "ends":
-        return "--from and --to (ends= in Python)"
-    return f"--{keyword.replace('_', '-')} ({keyword}= in Python)"

@@ -7,14 +7,14 @@ from netdesign.intake.assembly import assemble
 from netdesign.intake.features import links_of_features
 from netdesign.intake.frames import index_columns
 from netdesign.intake.grid import Grid, grid_of_frame
-from netdesign.intake.headers import end_names, find_ends, loose
-from netdesign.intake.numbering import link_names, number_nodes
-from netdesign.intake.read_settings import ReadSettings, option
-from netdesign.intake.rows import Rows
-from netdesign.intake.similar_names import warn_of_similar_names
+from netdesign.intake.headers import end_names, find_ends
+from netdesign.intake.names import link_names, number_nodes, warn_of_similar_names
+from netdesign.intake.read_settings import ReadSettings
+from netdesign.intake.rows import LinkRows
+from netdesign.intake.unused_columns import warn_of_rival_ends
 from netdesign.model.arrays import Ints
 from netdesign.model.cells import listed
-from netdesign.model.errors import quoted, warn
+from netdesign.model.errors import quoted
 from netdesign.model.links import Links
 
 
@@ -41,21 +41,14 @@ def links_of_grid(grid: Grid, settings: ReadSettings) -> Links:
 
 
 def _ends(grid: Grid, settings: ReadSettings) -> tuple[int, int]:
-    """networkx and OSMnx write an edge's attributes `from` and `to` beside its real ends, so two pairs are noted."""
     ends = find_ends(grid.headers, settings.ends)
-    names = [loose(header) for header in grid.headers]
-    for rival in (("source", "target"), ("u", "v")) if settings.ends is None else ():
-        if set(rival) <= set(names) - {names[end] for end in ends}:
-            used = " and ".join(quoted(grid.headers[end]) for end in ends)
-            if any(grid.text(end) != grid.text(names.index(name)) for end, name in zip(ends, rival, strict=True)):
-                warn(f"the ends are taken from {used}, not {rival[0]!r} and {rival[1]!r}; choose with {option('ends')}")
+    if settings.ends is None:
+        warn_of_rival_ends(grid, ends)
     return ends
 
 
 def _links(grid: Grid, index: dict[Hashable, int], ends: Ints, settings: ReadSettings) -> Links:
-    names = link_names(grid.headers, grid.text, ("link", "link id", "link name"))
-    rows = Rows(index, ends[::2], ends[1::2], grid.headers, grid.column, grid.place, names, point=grid.point)
-    links = assemble(rows, settings)
+    links = assemble(LinkRows(index, ends[::2], ends[1::2], grid, link_names(grid)), settings)
     warn_of_similar_names(index, "node")
     warn_of_similar_names(list(filter(None, links.names or ())), "link")
     return links

@@ -1,6 +1,7 @@
 """Single cells of a table, or attribute values of a graph, that are not amounts."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 from typing import Any
@@ -21,6 +22,7 @@ _SPREADSHEET_ERROR = re.compile(
     r"#(?:N/A|NV|N/D|(?:NAME|NOM|¿NOMBRE)\?|(?:¡?(?:REF|DIV/0|NUM|VALOR)|VALUE|NULL|SPILL|CALC|BEZUG|WERT|ZAHL|VALEUR"
     r"|UNCALCULATED)!)|#\S+ in cell [A-Z]+\d+"
 )
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 
 
 def is_spreadsheet_error(cell: object) -> bool:
@@ -66,6 +68,13 @@ def as_text(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell).strip()
+
+
+def tidy(text: str) -> str:
+    """Text without invisible characters, and with its accents in one form, so that names that look alike are equal."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).replace("\xa0", " "))
 
 
 def truth(cell: object) -> bool | None:

@@ -1,7 +1,8 @@
-"""Everything the library raises or warns of."""
+"""Everything the library raises or warns of, and the phrases that its messages share."""
 
 import warnings
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from sys import _getframe
 from typing import Any
@@ -69,12 +70,6 @@ def warn(message: str) -> None:
     warnings.warn(message, NetDesignWarning, stacklevel=level)
 
 
-def first_few(things: Sequence[object], most: int = 5) -> str:
-    """List things in a message: `'a', 'b' and 7 more`."""
-    shown = ", ".join(quoted(thing) for thing in things[:most])
-    return f"{shown} and {len(things) - most:,} more" if len(things) > most else shown
-
-
 def quoted(thing: object) -> str:
     """A value as a message shows it, cut short if it is long."""
     try:
@@ -82,3 +77,36 @@ def quoted(thing: object) -> str:
     except ValueError:  # Python refuses to print an integer of thousands of digits.
         return "a huge number"
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def first_few(things: Sequence[Any], most: int = 5, show: Callable[[Any], str] = quoted) -> str:
+    """List things in a message: `'a', 'b' and 7 more`."""
+    shown = ", ".join(map(show, things[:most]))
+    return f"{shown} and {len(things) - most:,} more" if len(things) > most else shown
+
+
+def check_choice(keyword: str, value: object, choices: tuple[object, ...]) -> None:
+    """Refuse a value that is not among the choices."""
+    if getattr(value, "ndim", 0) or value not in choices:
+        shown = " or ".join(repr(choice) for choice in choices if choice is not None)
+        raise InputError(f"{keyword} is {quoted(value)}, but it must be {shown}")
+
+
+def option(keyword: str) -> str:
+    """An option as messages name it, for users of the command and of the library alike."""
+    if keyword == "ends":
+        return "--from and --to (ends= in Python)"
+    return f"--{keyword.replace('_', '-')} ({keyword}= in Python)"
+
+
+@contextmanager
+def named_in_errors(name: str) -> Iterator[None]:
+    """Say which input an error is in. The innermost name wins: a node table is read while the links are."""
+    try:
+        yield
+    except InputError as error:
+        if not name or hasattr(error, "_input"):
+            raise
+        named = InputError(f"{name}: {error}")
+        named._input = name  # type: ignore[attr-defined]
+        raise named from None

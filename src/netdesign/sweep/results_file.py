@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.formats.scenarios import Scenario
-from netdesign.intake.read_settings import check_choice, option
-from netdesign.model.errors import InputError, quoted
+from netdesign.model.errors import InputError, check_choice, option, quoted
 from netdesign.output.files import (
     Path,
     check_destination,
