@@ -1,21 +1,21 @@
 """The commands `solve`, `frontier`, `inspect` and `export`."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
 
 from netdesign.cli.delivery import Delivery
 from netdesign.cli.interrupts import prompt_interrupts
-from netdesign.cli.options import F, failures_option, reading_options, solving_options, together
+from netdesign.cli.options import NetworkFile, failures_option, reading_options, solving_options, together
 from netdesign.cli.progress import ProgressDisplay
 from netdesign.cli.sections import SectionedCommand
 from netdesign.cli.terminal import show
 from netdesign.cli.terminals import parse_terminals
-from netdesign.formats.reading import read
 from netdesign.intake.network import Network, links_of
 from netdesign.model.errors import InfeasibleError, LimitError
 from netdesign.model.terminals import Terminal
@@ -26,66 +26,54 @@ from netdesign.runtime.run import Progress
 from netdesign.runtime.supervision import Limits
 from netdesign.solving import questions
 
-_SOLVING = ("failures", "epsilon", "method", "time_limit", "memory_limit", "threads")
+Flags = tuple[str, ...]
+"""The values of an option that may be repeated."""
+
 _FILE_HELP = (
     "FILE is a CSV, TSV, xlsx, GraphML, GML, node-link JSON, SNDlib, GeoJSON, MATPOWER or DIMACS file, "
     "or - for standard input."
 )
 
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
+_terminal_option = partial(click.option, metavar="NODE[=AMOUNT]", multiple=True)
+_network_and_terminals = together(
+    click.argument("file"),
+    _terminal_option("--source", help="Where the flow starts. May be repeated. By default, the nodes' supplies."),
+    _terminal_option("--sink", help="Where it ends. May be repeated. By default, the nodes' demands."),
+    failures_option,
+)
+_demand_or_budget = together(
+    click.option(
+        "--demand", metavar="D", help="Find the cheapest links that carry this flow. By default, every demand."
+    ),
+    click.option("--budget", metavar="B", help="Find the links that carry the most for this cost."),
+)
+_answer_options = together(
+    _json_option,
+    click.option("--output", metavar="FILE", help="Also write the result, as .csv or .json, or a design as .geojson."),
+    click.option("--plot", metavar="FILE", help="Also draw it, as .png, .svg or .pdf."),
+    solving_options,
+    click.option("--threads", metavar="N", help="By default one for each core, up to eight."),
+)
 
 
-def _network_and_terminals(command: F) -> F:
-    def terminal(name: str, help: str) -> Callable[[F], F]:
-        return click.option(name, metavar="NODE[=AMOUNT]", multiple=True, help=help)
-
-    return together(
-        click.argument("file"),
-        terminal("--source", "Where the flow starts. May be repeated. By default, the nodes' supplies."),
-        terminal("--sink", "Where it ends. May be repeated. By default, the nodes' demands."),
-        failures_option,
-    )(command)
-
-
-def _terminals(network: Network, source: tuple[str, ...], sink: tuple[str, ...]) -> tuple[Terminal, Terminal]:
-    return parse_terminals(links_of(network), source, "source"), parse_terminals(links_of(network), sink, "sink")
-
-
-def _demand_or_budget(command: F) -> F:
-    return together(
-        click.option(
-            "--demand", metavar="D", help="Find the cheapest links that carry this flow. By default, every demand."
-        ),
-        click.option("--budget", metavar="B", help="Find the links that carry the most for this cost."),
-    )(command)
-
-
-def _check_question(demand: object, budget: object, sink: tuple[str, ...]) -> None:
+def _check_question(demand: object, budget: object, sink: Flags) -> None:
     if demand is not None and budget is not None:
         raise click.UsageError("Give either --demand or --budget, not both.")
     if demand is None and budget is None and not all("=" in each for each in sink):
         raise click.UsageError("Give either --demand or --budget, or give every sink an amount: --sink NODE=AMOUNT.")
 
 
-def _answer_options(command: F) -> F:
-    return together(
-        _json_option,
-        click.option(
-            "--output", metavar="FILE", help="Also write the result, as .csv or .json, or a design as .geojson."
-        ),
-        click.option("--plot", metavar="FILE", help="Also draw it, as .png, .svg or .pdf."),
-        solving_options,
-        click.option("--threads", metavar="N", help="By default one for each core, up to eight."),
-    )(command)
-
-
 @contextmanager
-def _working_on(file: str, reading: dict[str, Any]) -> Iterator[tuple[Network, ProgressDisplay]]:
-    """Read the network, with progress on show and Ctrl-C heeded until the block ends."""
+def _working_on(
+    file: NetworkFile, source: Flags, sink: Flags
+) -> Iterator[tuple[Network, Terminal, Terminal, ProgressDisplay]]:
+    """Read the network and find its terminals, with progress on show and Ctrl-C heeded until the block ends."""
     with prompt_interrupts(), ProgressDisplay() as progress:
-        network = read(file, **reading)
+        network = file.read()
         progress(Progress("solving", 0.0))
-        yield network, progress
+        links = links_of(network)
+        yield network, parse_terminals(links, source, "source"), parse_terminals(links, sink, "sink"), progress
 
 
 @click.command(cls=SectionedCommand, epilog=_FILE_HELP)
@@ -95,29 +83,28 @@ def _working_on(file: str, reading: dict[str, Any]) -> Iterator[tuple[Network, P
 @click.option("--basis", metavar="N,N,...", help="For the lattice method: the numbers that capacities are made of.")
 @reading_options
 def solve(
-    file: str,
-    source: tuple[str, ...],
-    sink: tuple[str, ...],
+    file: NetworkFile,
+    source: Flags,
+    sink: Flags,
     demand: Any,
     budget: Any,
     basis: str | None,
     as_json: bool,
     output: str | None,
     plot: str | None,
-    **options: Any,
+    **solving: Any,
 ) -> None:
     """Choose the links to buy, for the nodes' demands, one demand or a budget."""
     _check_question(demand, budget, sink)
     delivery = Delivery(as_json, output, plot, "csv json geojson")
-    delivery.check(file, options["nodes"], options["catalog"])
-    solving = {key: options.pop(key) for key in _SOLVING}
+    delivery.check(*file.inputs)
     solving["basis"] = None if basis is None else basis.split(",")
     question, amount = (questions.min_cost, demand) if budget is None else (questions.max_flow, budget)
     try:
-        with _working_on(file, options) as (network, progress):
+        with _working_on(file, source, sink) as (network, sources, sinks, progress):
             delivery.check_network(links_of(network))
             start = time.perf_counter()
-            design = question(network, *_terminals(network, source, sink), amount, progress=progress, **solving)
+            design = question(network, sources, sinks, amount, progress=progress, **solving)
     except InfeasibleError as error:
         if as_json:
             show(
@@ -140,21 +127,14 @@ def solve(
 @_answer_options
 @reading_options
 def frontier(
-    file: str,
-    source: tuple[str, ...],
-    sink: tuple[str, ...],
-    as_json: bool,
-    output: str | None,
-    plot: str | None,
-    **options: Any,
+    file: NetworkFile, source: Flags, sink: Flags, as_json: bool, output: str | None, plot: str | None, **solving: Any
 ) -> None:
     """List the least cost of every flow that can be had."""
     delivery = Delivery(as_json, output, plot)
-    delivery.check(file, options["nodes"], options["catalog"])
-    solving = {key: options.pop(key) for key in _SOLVING}
+    delivery.check(*file.inputs)
     try:
-        with _working_on(file, options) as (network, progress):
-            curve = questions.frontier(network, *_terminals(network, source, sink), progress=progress, **solving)
+        with _working_on(file, source, sink) as (network, sources, sinks, progress):
+            curve = questions.frontier(network, sources, sinks, progress=progress, **solving)
     except LimitError as error:
         if error.frontier:
             delivery.send(error.frontier)
@@ -166,16 +146,13 @@ def frontier(
 @_network_and_terminals
 @_json_option
 @reading_options
-def inspect(
-    file: str, source: tuple[str, ...], sink: tuple[str, ...], failures: Any, as_json: bool, **reading: Any
-) -> None:
+def inspect(file: NetworkFile, source: Flags, sink: Flags, failures: Any, as_json: bool) -> None:
     """Tell a network's size, its shape and the most it could carry."""
     from netdesign.cli.overview import overview_dict, overview_text
     from netdesign.solving import inspection
 
-    with _working_on(file, reading) as (network, progress):
-        terminals = _terminals(network, source, sink)
-        overview = inspection.inspect(network, *terminals, Limits(progress=progress), failures=failures)
+    with _working_on(file, source, sink) as (network, sources, sinks, progress):
+        overview = inspection.inspect(network, sources, sinks, Limits(progress=progress), failures=failures)
     show(json_text(overview_dict(overview)) if as_json else overview_text(overview, links_of(network)))
 
 
@@ -184,19 +161,9 @@ def inspect(
 @_demand_or_budget
 @click.option("--output", metavar="FILE", required=True, help="Where to write the model, as .lp or .mps.")
 @reading_options
-def export(
-    file: str,
-    source: tuple[str, ...],
-    sink: tuple[str, ...],
-    demand: Any,
-    budget: Any,
-    failures: Any,
-    output: str,
-    **reading: Any,
-) -> None:
+def export(file: NetworkFile, source: Flags, sink: Flags, demand: Any, budget: Any, failures: Any, output: str) -> None:
     """Write the question as a MILP, for another solver."""
     _check_question(demand, budget, sink)
-    check_destination(output, *filter(None, (file, reading["nodes"], reading["catalog"])))
-    with _working_on(file, reading) as (network, _):
-        terminals = _terminals(network, source, sink)
-        function.export(output, network, *terminals, demand=demand, budget=budget, failures=failures)
+    check_destination(output, *file.inputs)
+    with _working_on(file, source, sink) as (network, sources, sinks, _):
+        function.export(output, network, sources, sinks, demand=demand, budget=budget, failures=failures)

@@ -32,7 +32,7 @@ class Delivery:
             if _kind(path) not in kinds.split():
                 endings = " or ".join(f".{kind}" for kind in kinds.split())
                 raise InputError(f"{flag} is {quoted(path)}, but the name must end in {endings}")
-            check_destination(path, *("/dev/stdin" if file == "-" else file for file in inputs if file))
+            check_destination(path, *inputs)
         if self.plot:
             try:
                 require_matplotlib()

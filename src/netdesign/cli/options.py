@@ -2,20 +2,22 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple
 
 import click
 
-from netdesign.formats.reading import FORMATS
+from netdesign.formats.reading import FORMATS, read
+from netdesign.intake.network import Network
 from netdesign.solving.selection import METHODS
 
-F = TypeVar("F", bound=Callable[..., Any])
+Callback = Callable[..., Any]
+Decorator = Callable[[Callback], Callback]
 
 
-def together(*options: Callable[[F], F]) -> Callable[[F], F]:
+def together(*options: Decorator) -> Decorator:
     """One decorator for several options, which the help lists in this order."""
 
-    def decorate(command: F) -> F:
+    def decorate(command: Callback) -> Callback:
         for option in reversed(options):
             command = option(command)
         return command
@@ -23,14 +25,31 @@ def together(*options: Callable[[F], F]) -> Callable[[F], F]:
     return decorate
 
 
-def reading_options(command: F) -> F:
-    """Adds a parameter for each keyword of `read`, under the same name. `--from` and `--to` make `ends`."""
+class NetworkFile(NamedTuple):
+    """The argument FILE, and the keywords of `read`."""
+
+    path: str
+    keywords: dict[str, Any]
+
+    @property
+    def inputs(self) -> tuple[str | None, ...]:
+        """The files that no result may replace."""
+        return self.path, self.keywords["nodes"], self.keywords["catalog"]
+
+    def read(self) -> Network:
+        return read(self.path, **self.keywords)
+
+
+def reading_options(command: Callback) -> Callback:
+    """Adds an option for each keyword of `read`, and hands them on in `file`. `--from` and `--to` make `ends`."""
 
     @wraps(command)
-    def with_ends(*arguments: Any, from_column: str | None, to_column: str | None, **options: Any) -> Any:
+    def with_file(file: str, from_column: str | None, to_column: str | None, **options: Any) -> Any:
         if (from_column is None) != (to_column is None):
             raise click.UsageError("Give both --from and --to, or neither.")
-        return command(*arguments, ends=None if from_column is None else (from_column, to_column), **options)
+        options["ends"] = None if from_column is None else (from_column, to_column)
+        keywords = {name: options.pop(name) for name in read.__kwdefaults__ or ()}
+        return command(NetworkFile(file, keywords), **options)
 
     return together(
         click.option("--from", "from_column", metavar="NAME", help="The column or property of each link's one end."),
@@ -54,21 +73,17 @@ def reading_options(command: F) -> F:
         click.option(
             "--format", type=click.Choice(FORMATS), metavar="NAME", help=f"{', '.join(FORMATS)}. Usually detected."
         ),
-    )(cast(F, with_ends))
+    )(with_file)
 
 
-def failures_option(command: F) -> F:
-    help = "1 if the flow must hold after any one link fails."
-    return click.option("--failures", metavar="0|1", default="0", help=help)(command)
+failures_option = click.option(
+    "--failures", metavar="0|1", default="0", help="1 if the flow must hold after any one link fails."
+)
 
-
-def solving_options(command: F) -> F:
-    """Adds the parameters `epsilon`, `method`, `time_limit` and `memory_limit`, as `min_cost` takes them."""
-    return together(
-        click.option("--epsilon", metavar="E", help="Accept an answer within a factor 1 + E of the best."),
-        click.option(
-            "--method", type=click.Choice(METHODS), default="auto", metavar="NAME", help=f"{', '.join(METHODS)}."
-        ),
-        click.option("--time-limit", metavar="SECONDS", help="Stop then, with the best answer so far."),
-        click.option("--memory-limit", metavar="MB", help="For the search. By default, half of what is free."),
-    )(command)
+# These are keywords of `min_cost`, under the same names.
+solving_options = together(
+    click.option("--epsilon", metavar="E", help="Accept an answer within a factor 1 + E of the best."),
+    click.option("--method", type=click.Choice(METHODS), default="auto", metavar="NAME", help=f"{', '.join(METHODS)}."),
+    click.option("--time-limit", metavar="SECONDS", help="Stop then, with the best answer so far."),
+    click.option("--memory-limit", metavar="MB", help="For the search. By default, half of what is free."),
+)

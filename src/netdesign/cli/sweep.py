@@ -5,18 +5,16 @@ from typing import Any
 
 import click
 
-from netdesign.cli.options import failures_option, reading_options, solving_options
+from netdesign.cli.options import NetworkFile, failures_option, reading_options, solving_options
 from netdesign.cli.progress import ProgressDisplay
 from netdesign.cli.sections import SectionedCommand
 from netdesign.cli.terminal import show, tell
-from netdesign.formats.reading import read
 from netdesign.model.errors import LimitError
 from netdesign.sweep.job import choose_job
 from netdesign.sweep.results_file import choose_destination
 from netdesign.sweep.running import run_sweep
 from netdesign.sweep.scenario_table import open_table
 
-_SOLVING = ("failures", "method", "epsilon", "time_limit", "memory_limit")
 _FILES_HELP = (
     "FILE is a network, as for solve. SCENARIOS is a table with the columns source, sink, and demand or budget. "
     "Where source or sink is empty the nodes' own amounts are used, and a column scale multiplies their demands. "
@@ -37,7 +35,7 @@ _FILES_HELP = (
 @solving_options
 @reading_options
 def sweep(
-    file: str,
+    file: NetworkFile,
     scenarios: str,
     output: str,
     resume: bool,
@@ -45,17 +43,16 @@ def sweep(
     overwrite: bool,
     workers: str | None,
     scheduler: str | None,
-    **options: Any,
+    **solving: Any,
 ) -> None:
     """Answer a table of demands and budgets."""
     if workers is not None and scheduler is not None:
         raise click.UsageError("Give either --workers or --scheduler, not both.")
-    inputs = file, scenarios, options["nodes"], options["catalog"]
-    destination = choose_destination(output, resume, overwrite, *inputs, retry=retry)
-    solving = {key: options.pop(key) for key in _SOLVING}
+    destination = choose_destination(output, resume, overwrite, scenarios, *file.inputs, retry=retry)
+    decimal, encoding = file.keywords["decimal"], file.keywords["encoding"]
     try:
-        with ProgressDisplay() as progress, open_table(scenarios, options["decimal"], options["encoding"]) as table:
-            job = choose_job(read(file, **options), **solving)
+        with ProgressDisplay() as progress, open_table(scenarios, decimal, encoding) as table:
+            job = choose_job(file.read(), **solving)
             records = run_sweep(job, table, workers, scheduler, destination, progress)
             statuses = Counter(record["status"] for record in records)
     except (KeyboardInterrupt, LimitError):

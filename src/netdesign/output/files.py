@@ -2,6 +2,7 @@
 
 import os
 import stat
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, TypeVar
@@ -23,12 +24,16 @@ def spreadsheet_text(value: T) -> T | str:
     return "'" + value if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
 
 
-def check_destination(path: Path, *inputs: Path) -> None:
-    """Raise `InputError` now if `whole_file` could not write here later, or would replace one of the `inputs`."""
+def check_destination(path: Path, *inputs: object) -> None:
+    """Raise `InputError` now if `whole_file` could not write here later, or would replace one of the `inputs`.
+
+    Only those count that are paths, or `-` for standard input.
+    """
+    files = ["/dev/stdin" if each == "-" else each for each in inputs if isinstance(each, str | os.PathLike)]
     with reporting_write_errors(path):
         target = resolved(path)
         if os.path.exists(target):
-            for each in map(resolved, inputs):
+            for each in map(resolved, files):
                 if os.path.exists(each) and os.path.samefile(each, target):
                     raise OSError("it is an input of this command")
             if os.path.isdir(target):
@@ -79,6 +84,21 @@ def reporting_write_errors(path: str | Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: cannot be written: {error.strerror or error}") from None
+
+
+def lock(file: IO[bytes]) -> bool:
+    """Take a lock, which the system lifts when the file is closed, even by a kill.
+
+    False means that another holds it. Where the system has no such locks, nobody does.
+    """
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return not isinstance(error, BlockingIOError)
+    return True
 
 
 def resolved(path: Path) -> str:

@@ -1,11 +1,10 @@
 """The shapes of a picture's lines, in points: widths, curves and arrowheads."""
 
 import math
-from collections import defaultdict
 
 import numpy as np
 
-from netdesign.plots.lines import Line, pair
+from netdesign.plots.lines import Line, bundles_of
 from netdesign.plots.node_placement import CROWD, Floats
 
 SAMPLES = 41
@@ -24,9 +23,7 @@ def line_widths(lines: list[Line], thickest: float) -> Floats:
 
 def line_curves(lines: list[Line], places: dict[int, Floats], height: float) -> Floats:
     """Points along each line. Parallel lines fan out, the first in the middle, and a lone one bends round a node."""
-    bundles: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for at, line in enumerate(lines):
-        bundles[pair(line)].append(at)
+    bundles = bundles_of(lines)
     along, nodes = np.linspace(0, 1, SAMPLES)[:, None], np.array(list(places.values()))
     curves = np.empty((len(lines), SAMPLES, 2))
     for (first, second), bundle in bundles.items():

@@ -68,7 +68,7 @@ class _Drawing:
         self.used = [at for at, line in enumerate(diagram.lines) if line.links]
         self.worst = [at for at in self.used if diagram.lines[at].is_worst]
         self.served = diagram.served
-        self.terminals = {*diagram.sources, *diagram.sinks}
+        self.terminals = diagram.terminals
         whole = np.array(ax.bbox.size) * 72 / ax.figure.dpi
         if getattr(ax.figure, "get_layout_engine", lambda: None)():
             whole *= 1.15  # About what the layout will win back from the margins.

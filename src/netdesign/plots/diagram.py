@@ -1,16 +1,16 @@
 """Chooses what a design's picture shows."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from netdesign.geo.places import Position
 from netdesign.model.design import Purchases
 from netdesign.model.display import counted, node_names
 from netdesign.model.links import Links
-from netdesign.plots.lines import Line, contract, merged, pair
-from netdesign.plots.sites import Point, Site, by_grid_cell, pooled, sites_of
+from netdesign.plots.lines import Line, bundles_of, contract, ends_of, merged
+from netdesign.plots.sites import Site, by_grid_cell, pooled, sites_of
 
 _MOST_LINES = 250
 """With more than this, only the design is drawn in full."""
@@ -37,27 +37,24 @@ class Diagram:
     """With `sites`, only the few largest, and any that stands for the nodes away from the lines."""
     sites: dict[int, Site] = field(default_factory=dict)
     names: dict[int, str] = field(default_factory=dict)
-    coordinates: dict[int, Point] = field(default_factory=dict)
+    coordinates: dict[int, Position] = field(default_factory=dict)
     """Empty unless most of the nodes have them."""
-    backdrop: list[tuple[Point, Point]] = field(default_factory=list)
+    backdrop: list[tuple[Position, Position]] = field(default_factory=list)
     """The links of a large map, drawn faintly."""
     notes: list[str] = field(default_factory=list)
 
     @property
+    def terminals(self) -> set[int]:
+        return {*self.sources, *self.sinks}
+
+    @property
     def served(self) -> set[int]:
         """The terminals, and the nodes on the design's links."""
-        return {
-            *self.sources,
-            *self.sinks,
-            *self.sites,
-            *(end for line in self.lines if line.links for end in pair(line)),
-        }
+        return {*self.terminals, *self.sites, *ends_of(line for line in self.lines if line.links)}
 
     @property
     def nodes(self) -> list[int]:
-        return sorted(
-            {*self.sources, *self.sinks, *self.sites, *(end for line in self.lines for end in pair(line))} or {0}
-        )
+        return sorted({*self.terminals, *self.sites, *ends_of(self.lines)} or {0})
 
 
 def build_diagram(bought: Purchases) -> Diagram:
@@ -85,7 +82,7 @@ def build_diagram(bought: Purchases) -> Diagram:
             if sites and sum(line.in_cut for line in diagram.lines) > most // 2:  # No group may reach across it.
                 diagram.lines = [line._replace(in_cut=False) for line in diagram.lines]
                 thinned.append("the limiting cut is too long to mark")
-            diagram.lines, groups = contract(diagram.lines, {*diagram.sources, *diagram.sinks}, places, most)
+            diagram.lines, groups = contract(diagram.lines, diagram.terminals, places, most)
             thinned.append(
                 f"the design's {counted(len(bought.link), 'link')} drawn as {counted(len(diagram.lines), 'line')} "
                 "between groups of nodes"
@@ -104,13 +101,13 @@ def _landmarks(sites: dict[int, Site]) -> tuple[list[int], list[int]]:
     return suppliers[:_MOST_LANDMARKS], consumers if len(consumers) <= _MOST_LANDMARKS else []
 
 
-def _pool_sites(diagram: Diagram, groups: dict[int, list[int]], places: Mapping[int, Point]) -> list[str]:
+def _pool_sites(diagram: Diagram, groups: dict[int, list[int]], places: Mapping[int, Position]) -> list[str]:
     """Sum the sites of each group. If many are on no line, those are grouped too. Returns what was done to them."""
     if not diagram.sites:
         return []
     grouped = {node for members in groups.values() for node in members}
     groups.update({node: [node] for node in diagram.sites if node not in grouped})
-    kept = {*diagram.sources, *diagram.sinks, *(end for line in diagram.lines for end in pair(line))}
+    kept = diagram.terminals | ends_of(diagram.lines)
     loose = {host: members for host, members in groups.items() if host not in kept}
     done = []
     if len(loose) > (_MOST_LOOSE_MAP_SITES if places else _MOST_LOOSE_SITES):
@@ -144,7 +141,7 @@ def _design_lines(bought: Purchases) -> list[Line]:
     ]
 
 
-def _backdrop(network: Links) -> list[tuple[Point, Point]]:
+def _backdrop(network: Links) -> list[tuple[Position, Position]]:
     step, places = -(-len(network) // _MOST_BACKDROP), network.coordinates
     ends = zip(network.tail[::step].tolist(), network.head[::step].tolist(), strict=True)
     return [(places[tail], places[head]) for tail, head in ends if tail in places and head in places]
@@ -152,12 +149,10 @@ def _backdrop(network: Links) -> list[tuple[Point, Point]]:
 
 def _thin_bundles(diagram: Diagram) -> list[str]:
     """Keep the largest few of each set of parallel links. Returns what was done to the others."""
-    bundles: dict[tuple[int, int], list[Line]] = defaultdict(list)
-    for line in diagram.lines:
-        bundles[pair(line)].append(line)
+    bundles = [[diagram.lines[at] for at in bundle] for bundle in bundles_of(diagram.lines).values()]
     most = _MOST_PARALLEL_ALONE if len(bundles) <= 2 else _MOST_PARALLEL
     diagram.lines, joined, dropped = [], 0, 0
-    for bundle in bundles.values():
+    for bundle in bundles:
         bundle.sort(key=lambda line: (not line.links, not line.is_worst, -line.capacity))
         used = [line for line in bundle if line.links]
         if len(used) > most:
@@ -170,14 +165,16 @@ def _thin_bundles(diagram: Diagram) -> list[str]:
     return done + [f"the {joined:,} smallest parallel links of the design drawn together"] * (joined > 0)
 
 
-def _describe_nodes(diagram: Diagram, network: Links, groups: dict[int, list[int]], places: dict[int, Point]) -> None:
-    nodes, terminals = diagram.nodes, {*diagram.sources, *diagram.sinks}
+def _describe_nodes(
+    diagram: Diagram, network: Links, groups: dict[int, list[int]], places: dict[int, Position]
+) -> None:
+    nodes, terminals = diagram.nodes, diagram.terminals
     named = [node for node in nodes if node in terminals or len(groups.get(node, ())) <= (1 if diagram.sites else 0)]
     diagram.names = dict(zip(named, node_names(network, named), strict=True))
     for node in terminals if diagram.sites else ():  # Its mark has the amounts of its whole group.
         if neighbours := len(groups.get(node, [node])) - 1:
             diagram.names[node] += f" and {neighbours:,} more"
-    on_lines = {end for line in diagram.lines for end in pair(line)}
+    on_lines = ends_of(diagram.lines)
     if not places:
         pools = diagram.sites.keys() - on_lines - diagram.names.keys()
         diagram.names.update({node: counted(len(groups[node]), "other node") for node in pools})

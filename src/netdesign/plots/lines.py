@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 
@@ -25,6 +25,18 @@ class Line(NamedTuple):
 def pair(line: Line) -> tuple[int, int]:
     """What parallel lines have in common."""
     return (line.tail, line.head) if line.tail < line.head else (line.head, line.tail)
+
+
+def ends_of(lines: Iterable[Line]) -> set[int]:
+    return {end for line in lines for end in line[:2]}
+
+
+def bundles_of(lines: Iterable[Line]) -> dict[tuple[int, int], list[int]]:
+    """The positions of the lines between each pair of nodes."""
+    bundles: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for at, line in enumerate(lines):
+        bundles[pair(line)].append(at)
+    return bundles
 
 
 def merged(parallel: Sequence[Line]) -> Line:
@@ -86,10 +98,5 @@ def contract(
 
 
 def _regrouped(lines: list[Line], joins: dict[int, int]) -> list[Line]:
-    bundles: dict[tuple[int, int], list[Line]] = defaultdict(list)
-    for line in lines:
-        if line.tail in joins or line.head in joins:
-            line = Line(joins.get(line.tail, line.tail), joins.get(line.head, line.head), *line[2:])
-        if line.tail != line.head:
-            bundles[pair(line)].append(line)
-    return list(map(merged, bundles.values()))
+    moved = [Line(joins.get(line.tail, line.tail), joins.get(line.head, line.head), *line[2:]) for line in lines]
+    return [merged([moved[at] for at in bundle]) for (tail, head), bundle in bundles_of(moved).items() if tail != head]

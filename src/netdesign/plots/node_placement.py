@@ -114,30 +114,22 @@ def _on_map(diagram: Diagram, nodes: list[int], ends: NDArray[np.int64], box: Fl
 
 
 def _source_to_sink(size: int, ends: NDArray[np.int64], sources: list[int], sinks: list[int]) -> Floats:
-    """Stress majorisation (Gansner, Koren and North), with each node also drawn to its place between the terminals."""
+    """Each node is drawn to its place between the terminals."""
     if size > _MOST_STRESSED:
         side = np.isin(np.arange(size), sinks).astype(float) - np.isin(np.arange(size), sources)
         return np.column_stack([side, np.linspace(-1, 1, size)])
     hops = _hops(size, ends)
     from_source, to_sink = hops[sources].min(axis=0), hops[sinks].min(axis=0)
     wanted_x = (from_source - to_sink) / (from_source + to_sink) * hops.max() * 0.6
-    weight = 1 / np.maximum(hops, 1) ** 2 - np.eye(size)
     pull = np.full(size, 0.05)
     pull[sources + sinks] = 50
-    laplacian = np.diag(weight.sum(axis=1)) - weight
-    solve_x, solve_y = np.linalg.inv(laplacian + np.diag(pull)), np.linalg.inv(laplacian + 1)
 
-    def relaxed(seed: int) -> tuple[float, Floats]:
-        x, y = wanted_x, np.random.default_rng(seed).normal(size=size) * 0.1
-        y = y + _crosswise(hops, wanted_x) if seed == 0 else hops @ y
-        for _ in range(150):
-            across, up = x[:, None] - x, y[:, None] - y
-            distance = np.hypot(across, up)
-            push = weight * hops / np.maximum(distance, 1e-9)
-            x, y = solve_x @ ((push * across).sum(axis=1) + pull * wanted_x), solve_y @ (push * up).sum(axis=1)
-        return float((weight * (distance - hops) ** 2).sum()), np.column_stack([x, y])
+    def start(seed: int) -> Floats:
+        y = np.random.default_rng(seed).normal(size=size) * 0.1
+        return np.column_stack([wanted_x, y + _crosswise(hops, wanted_x) if seed == 0 else hops @ y])
 
-    points = min(map(relaxed, range(8 if size <= 120 else 2)), key=lambda result: result[0])[1]
+    tries = (_least_stress(hops, start(seed), 150, pull) for seed in range(8 if size <= 120 else 2))
+    points = min(tries, key=lambda result: result[0])[1]
     points[:, 0] = points[:, 0].clip(wanted_x.min(), wanted_x.max())
     if np.linspace(1, -1, size) @ points[:, 1] < 0:  # What comes first in the file goes on top.
         points[:, 1] *= -1
@@ -145,18 +137,28 @@ def _source_to_sink(size: int, ends: NDArray[np.int64], sources: list[int], sink
 
 
 def _spread(size: int, ends: NDArray[np.int64], sources: list[int], box: Floats) -> Floats:
-    """Stress majorisation with no pull, for flow that ends everywhere. Sources lean to the left."""
+    """For flow that ends everywhere. Sources lean to the left."""
     hops = _hops(size, ends, apart=0.55)
-    weight = 1 / np.maximum(hops, 1) ** 2 - np.eye(size)
-    solve = np.linalg.inv(np.diag(weight.sum(axis=1)) - weight + 1)
     x = _crosswise(hops, np.random.default_rng(0).normal(size=size))
     points = np.column_stack([x, _crosswise(hops, x)]) + np.random.default_rng(1).normal(size=(size, 2)) * 0.1
-    for _ in range(300):
-        between = points[:, None] - points
-        push = weight * hops / np.maximum(np.linalg.norm(between, axis=2), 1e-9)
-        points = solve @ (push[..., None] * between).sum(axis=1)
+    _, points = _least_stress(hops, points, 300)
     points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]
     return _fitted(points * (-1 if points[sources, 0].sum() > 0 else 1), box)
+
+
+def _least_stress(hops: Floats, start: Floats, rounds: int, pull: Floats | None = None) -> tuple[float, Floats]:
+    """The stress and the points, by majorisation (Gansner, Koren and North). `pull` holds each near its first x."""
+    weight = 1 / np.maximum(hops, 1) ** 2 - np.eye(len(hops))
+    laplacian = np.diag(weight.sum(axis=1)) - weight
+    solve_y = np.linalg.inv(laplacian + 1)
+    solve_x, held = (solve_y, 0) if pull is None else (np.linalg.inv(laplacian + np.diag(pull)), pull * start[:, 0])
+    x, y = start.T
+    for _ in range(rounds):
+        across, up = x[:, None] - x, y[:, None] - y
+        distance = np.hypot(across, up)
+        push = weight * hops / np.maximum(distance, 1e-9)
+        x, y = solve_x @ ((push * across).sum(axis=1) + held), solve_y @ (push * up).sum(axis=1)
+    return float((weight * (distance - hops) ** 2).sum()), np.column_stack([x, y])
 
 
 def _hops(size: int, ends: NDArray[np.int64], apart: float = 1) -> Floats:

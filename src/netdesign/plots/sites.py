@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.geo.places import Position
 from netdesign.model.balances import Balance, node_balances
 from netdesign.model.design import Purchases
 from netdesign.model.terminals import Terminals
-
-Point = tuple[float, float]
 
 _MOST_TERMINALS = 90
 _GRID = 36
@@ -60,10 +59,10 @@ def pooled(sites: Mapping[int, Site], groups: Mapping[int, Iterable[int]]) -> di
     return {host: Site(*map(sum, zip(*own, strict=True))) for host, own in parts.items() if own}
 
 
-def by_grid_cell(groups: Mapping[int, list[int]], places: Mapping[int, Point]) -> dict[int, list[int]]:
+def by_grid_cell(groups: Mapping[int, list[int]], places: Mapping[int, Position]) -> dict[int, list[int]]:
     """Join the groups whose hosts are near each other. Those with no place all become one."""
     side = np.ptp([places[host] for host in groups if host in places] or [(0, 0)], axis=0).max().item() / _GRID or 1
-    hosts: dict[Point | None, int] = {}
+    hosts: dict[Position | None, int] = {}
     joined: dict[int, list[int]] = defaultdict(list)
     for host, members in groups.items():
         cell = (places[host][0] // side, places[host][1] // side) if host in places else None

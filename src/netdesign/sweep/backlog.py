@@ -4,7 +4,8 @@ from collections import deque
 from collections.abc import Hashable, Iterator
 from itertools import islice
 
-from netdesign.sweep.job import Ends, Task
+from netdesign.sweep.ends import Ends
+from netdesign.sweep.job import Task
 
 _WINDOW = 4096
 """How many tasks are read ahead and grouped. This bounds the memory."""

@@ -2,13 +2,24 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from netdesign.formats.scenarios import Scenario
 from netdesign.model.errors import InputError, warn
 from netdesign.model.links import Links
-from netdesign.model.terminals import Side, Terminal, find_side, unused_amounts
-from netdesign.sweep.job import Ends
+from netdesign.model.numbers import Exact
+from netdesign.model.terminals import Side, Terminal, Terminals, find_side, terminals_of, unused_amounts
+
+
+class Ends(NamedTuple):
+    """What scenarios must have in common to share a solver."""
+
+    sources: Side
+    sinks: Side
+    scale: Exact
+
+    def terminals(self, links: Links) -> Terminals:
+        return terminals_of(links, self.sources, self.sinks).scaled(self.scale)
 
 
 def ends_finder(links: Links) -> Callable[[Scenario], Ends | str]:

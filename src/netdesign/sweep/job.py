@@ -9,21 +9,10 @@ from netdesign.intake.network import links_in
 from netdesign.model.errors import quoted
 from netdesign.model.links import Links
 from netdesign.model.numbers import Exact
-from netdesign.model.terminals import Side, Terminals, terminals_of
 from netdesign.runtime.supervision import Limits
 from netdesign.solving.questions import choose_failures, choose_limits
 from netdesign.solving.selection import Method, choose_method
-
-
-class Ends(NamedTuple):
-    """What scenarios must have in common to share a solver."""
-
-    sources: Side
-    sinks: Side
-    scale: Exact
-
-    def terminals(self, links: Links) -> Terminals:
-        return terminals_of(links, self.sources, self.sinks).scaled(self.scale)
+from netdesign.sweep.ends import Ends
 
 
 class Job(NamedTuple):
@@ -33,6 +22,11 @@ class Job(NamedTuple):
     method: Method
     limits: Limits
     failures: int
+
+    def for_worker(self, memory: int) -> "Job":
+        """A worker has one thread and, unless the user set a limit, this share of the memory."""
+        limit = self.limits.memory_limit
+        return self._replace(limits=self.limits._replace(threads=1, memory_limit=memory if limit is None else limit))
 
     def packed(self) -> bytes:
         """The job as a pickle that opens without any of the caller's own classes."""

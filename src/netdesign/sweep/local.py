@@ -9,14 +9,20 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Hashable, Iterator, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 
-from netdesign.model.errors import LimitError
+from netdesign.model.errors import LimitError, warn
+from netdesign.model.numbers import count_up_to
 from netdesign.runtime.memory import default_ceiling
-from netdesign.sweep.dispatch import TICK, BatchEnded, Report, WorkerPool
+from netdesign.runtime.processes import can_start_python, usable_cores
+from netdesign.runtime.run import Progress
+from netdesign.sweep.dispatch import TICK, BatchEnded, Compiling, Report, WorkerPool
 from netdesign.sweep.job import Job, Task
+from netdesign.sweep.scenario_solver import ScenarioSolver
 
 _PROGRAM = (
     "import os; pipes = os.dup(0), os.dup(1); nowhere = os.open(os.devnull, os.O_RDWR); "
@@ -27,33 +33,40 @@ Windows a library that looks at standard input as it loads hangs while a thread 
 
 _MOST_STARTS = 3
 _BROKEN_PIPE = (OSError, EOFError, pickle.UnpicklingError)
+_MOST_WORKERS = 1024
+
+_Reports = SimpleQueue[Report | Exception]
 
 
 @contextmanager
-def local_pool(job: Job, workers: int) -> Iterator[WorkerPool]:
+def local_pool(job: Job, workers: object, rows: int) -> Iterator[WorkerPool]:
     """Workers start when they are first needed, and none outlives the context."""
-    limits = job.limits._replace(threads=1)
-    if limits.memory_limit is None:
-        limits = limits._replace(memory_limit=default_ceiling() // workers)
-    pool = _ProcessPool(job._replace(limits=limits).packed(), workers)
+    count = usable_cores() if workers is None else count_up_to(_MOST_WORKERS, workers, "the number of workers")
+    if can_start_python():
+        count = max(1, min(count, rows))
+        pool = _LocalPool(partial(_WorkerProcess, job.for_worker(default_ceiling() // count).packed()), count)
+    else:
+        if workers is not None and count > 1:
+            warn("this application has no Python to start workers with, so the scenarios are answered one at a time")
+        pool = _LocalPool(partial(_WorkerHere, job), 1)
     try:
         yield pool
     finally:
         pool.shut_down()
 
 
-class _ProcessPool:
-    def __init__(self, job: bytes, workers: int) -> None:
-        self._job, self._slots = job, range(workers)
-        self._threads: dict[Hashable, _WorkerThread] = {}
-        self._reports: SimpleQueue[Report | Exception] = SimpleQueue()
+class _LocalPool:
+    def __init__(self, new_worker: "Callable[[Hashable, _Reports], _Worker]", workers: int) -> None:
+        self._new_worker, self._slots = new_worker, range(workers)
+        self._threads: dict[Hashable, _Worker] = {}
+        self._reports: _Reports = SimpleQueue()
 
     def slots(self) -> Sequence[Hashable]:
         return self._slots
 
     def send(self, slot: Hashable, tasks: list[Task]) -> None:
         if slot not in self._threads:
-            self._threads[slot] = _WorkerThread(slot, self._job, self._reports)
+            self._threads[slot] = self._new_worker(slot, self._reports)
             self._threads[slot].start()
         self._threads[slot].batches.put(tasks)
 
@@ -74,35 +87,77 @@ class _ProcessPool:
                 thread.join(1)
 
 
-class _WorkerThread(threading.Thread):
-    """Talks to one process, and replaces it if it dies."""
+class _Worker(threading.Thread, ABC):
+    """Answers one slot's batches."""
 
-    def __init__(self, slot: Hashable, job: bytes, reports: SimpleQueue[Report | Exception]) -> None:
+    def __init__(self, slot: Hashable, reports: _Reports) -> None:
         super().__init__(name="netdesign sweep", daemon=True)
         self.batches: SimpleQueue[list[Task] | None] = SimpleQueue()
-        self._slot, self._job, self._reports = slot, job, reports
-        self._process: subprocess.Popen[bytes] | None = None
+        self._slot, self._reports = slot, reports
         self._is_shut_down = False
-        self._lock = threading.Lock()
 
     def run(self) -> None:
         try:
             while batch := self.batches.get():
-                if self._process is None:
-                    self._start_worker()
-                crash = self._exchange(pickle.dumps(batch))
-                self._reports.put(BatchEnded(self._slot, crash and f"the worker {crash}"))
+                self._reports.put(BatchEnded(self._slot, self._answer(batch)))
         except Exception as error:
             self._reports.put(error)
-        finally:
-            self._reap()
+
+    def shut_down(self) -> None:
+        self._is_shut_down = True
+        self.batches.put(None)
+
+    @abstractmethod
+    def _answer(self, batch: list[Task]) -> str | None:
+        """Report the answers. After a crash, say what happened."""
+
+
+class _WorkerHere(_Worker):
+    """Solves in this process, for an application that has no Python to start others with."""
+
+    def __init__(self, job: Job, slot: Hashable, reports: _Reports) -> None:
+        super().__init__(slot, reports)
+        self._solver = ScenarioSolver(job, self._on_progress)
+
+    def _answer(self, batch: list[Task]) -> str | None:
+        try:
+            for answered in self._solver.answer_batch(task for task in batch if not self._is_shut_down):
+                self._reports.put(answered)
+        except BaseException:  # The solver makes a result of anything milder.
+            return "the thread ended"
+        return None
+
+    def _on_progress(self, progress: Progress) -> None:
+        if self._is_shut_down:
+            raise InterruptedError
+        if progress.phase == "compiling":
+            self._reports.put(Compiling())
+
+
+class _WorkerProcess(_Worker):
+    """Talks to one process, and replaces it if it dies."""
+
+    def __init__(self, job: bytes, slot: Hashable, reports: _Reports) -> None:
+        super().__init__(slot, reports)
+        self._job = job
+        self._process: subprocess.Popen[bytes] | None = None
+        self._lock = threading.Lock()
+
+    def run(self) -> None:
+        super().run()
+        self._reap()
 
     def shut_down(self) -> None:
         with self._lock:
-            self._is_shut_down = True
+            super().shut_down()
             if process := self._process:
                 process.kill()
-        self.batches.put(None)
+
+    def _answer(self, batch: list[Task]) -> str | None:
+        if self._process is None:
+            self._start_worker()
+        crash = self._exchange(pickle.dumps(batch))
+        return crash and f"the worker {crash}"
 
     def _start_worker(self) -> None:
         for _ in range(_MOST_STARTS):

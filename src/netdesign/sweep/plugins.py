@@ -27,12 +27,9 @@ class JobHolder(WorkerPlugin):  # type: ignore[misc]
             return
         job: Job = pickle.loads(self._packed)
         self._packed = b""
-        limits = job.limits._replace(threads=1)
-        if limits.memory_limit is None:
-            allowed = worker.memory_manager.memory_limit
-            ceiling = min(default_ceiling(), allowed // 2) if allowed else default_ceiling()
-            limits = limits._replace(memory_limit=ceiling // worker.state.nthreads)
-        self._solver = ScenarioSolver(job._replace(limits=limits), self._stop_if_over)
+        allowed = worker.memory_manager.memory_limit
+        ceiling = min(default_ceiling(), allowed // 2) if allowed else default_ceiling()
+        self._solver = ScenarioSolver(job.for_worker(ceiling // worker.state.nthreads), self._stop_if_over)
 
     def teardown(self, worker: Any) -> None:
         self._is_over = True

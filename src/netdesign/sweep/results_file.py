@@ -14,6 +14,7 @@ from netdesign.model.errors import InputError, check_choice, option, quoted
 from netdesign.output.files import (
     Path,
     check_destination,
+    lock,
     reporting_write_errors,
     resolved,
     spreadsheet_text,
@@ -21,7 +22,6 @@ from netdesign.output.files import (
 )
 from netdesign.sweep.job import Job, Result
 from netdesign.sweep.journal import Journal, identity_of
-from netdesign.sweep.locking import lock
 from netdesign.sweep.scenario_table import ScenarioTable
 
 _OTHER_FORMATS = (".json", ".ods", ".parquet", ".tsv", ".xls", ".xlsx")
@@ -66,9 +66,8 @@ def choose_destination(
         raise InputError(f"{name}: a sweep's results go to a file, not to a folder or a stream")
     if name.lower().endswith(_OTHER_FORMATS):
         raise InputError(f"{name}: a sweep writes CSV; give the file a name that ends in .csv")
-    paths = [each for each in inputs if isinstance(each, str | os.PathLike)]
-    check_destination(name, *paths)
-    check_destination(destination.journal_path, *paths)
+    check_destination(name, *inputs)
+    check_destination(destination.journal_path, *inputs)
     if destination.has_contents and not (resume or overwrite):
         raise InputError(f"{name} exists; complete it with {option('resume')}, or {_START_AGAIN}")
     if destination.has_contents and resume and not os.path.exists(destination.journal_path):

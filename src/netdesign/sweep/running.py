@@ -2,27 +2,22 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import ExitStack
 from typing import Any
 
 from netdesign.formats.scenarios import Scenario
-from netdesign.model.errors import InputError, warn
+from netdesign.model.errors import InputError
 from netdesign.model.links import Links
-from netdesign.model.numbers import count_up_to
-from netdesign.runtime.processes import can_start_python, usable_cores
 from netdesign.runtime.run import Progress
 from netdesign.solving.questions import choose_limits
 from netdesign.sweep.cluster import cluster_pool
 from netdesign.sweep.dispatch import TICK, Compiling, WorkerPool, dispatch
 from netdesign.sweep.ends import ends_finder
-from netdesign.sweep.in_process import in_process_pool
 from netdesign.sweep.job import Job, Result, RowResult, Task
 from netdesign.sweep.journal import Journal
 from netdesign.sweep.local import local_pool
 from netdesign.sweep.results_file import Destination, open_results
 from netdesign.sweep.scenario_table import ScenarioTable
-
-_MOST_WORKERS = 1024
 
 Keep = Callable[[int, Scenario, Result], None]
 Results = Journal | dict[int, Result]
@@ -39,10 +34,13 @@ def run_sweep(
     """Answer every scenario, and then give the records in order. With a destination, none is held in memory."""
     tell = choose_limits(progress=progress).progress or (lambda _: None)
     table.check_against(job.links)
+    if client is not None and workers is not None:
+        raise InputError("give either a number of local workers or a cluster, not both")
+    opening = local_pool(job, workers, len(table)) if client is None else cluster_pool(job, client)
     with ExitStack() as reading:
         with ExitStack() as working:
             # The pool comes first, so that a wrong address costs no earlier results.
-            pool = working.enter_context(_choose_pool(job, workers, client, len(table)))
+            pool = working.enter_context(opening)
             if destination:
                 file = reading.enter_context(open_results(destination, job, table))
                 working.enter_context(file.filling())
@@ -53,19 +51,6 @@ def run_sweep(
                 _answer_all(job.links, table, pool, results, lambda row, _, new: in_memory.update({row: new}), tell)
         for row, scenario in enumerate(table):
             yield table.record(scenario, results[row])
-
-
-def _choose_pool(job: Job, workers: object, client: object, rows: int) -> AbstractContextManager[WorkerPool]:
-    if client is not None:
-        if workers is not None:
-            raise InputError("give either a number of local workers or a cluster, not both")
-        return cluster_pool(job, client)
-    count = usable_cores() if workers is None else count_up_to(_MOST_WORKERS, workers, "the number of workers")
-    if not can_start_python():
-        if workers is not None and count > 1:
-            warn("this application has no Python to start workers with, so the scenarios are answered one at a time")
-        return in_process_pool(job)
-    return local_pool(job, max(1, min(count, rows)))
 
 
 def _answer_all(

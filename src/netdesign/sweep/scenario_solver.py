@@ -9,7 +9,8 @@ from netdesign.model.errors import InfeasibleError, InputError, LimitError, NotS
 from netdesign.runtime.run import Progress
 from netdesign.solving.solver import Solver
 from netdesign.sweep.captured_warnings import capture_warnings
-from netdesign.sweep.job import Ends, Job, Result, RowResult, Task
+from netdesign.sweep.ends import Ends
+from netdesign.sweep.job import Job, Result, RowResult, Task
 
 _MOST_SOLVERS = 8
 _MOST_OPTIONS = 2_000_000
