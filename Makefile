@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench bench-quick bench-report
+.PHONY: demo test test-numba lint bench bench-quick bench-report
 
 demo: .venv/core.installed
 	$(BIN)/netdesign solve examples/heating/routes.geojson --nodes examples/heating/loads.csv \
@@ -10,6 +10,12 @@ demo: .venv/core.installed
 test: .venv/dev.installed
 	$(BIN)/python -m netdesign warm-up
 	$(BIN)/pytest -q -n 2
+
+# Numba's public path compiles slowly, so by default this takes one file on ladders and one on meshes.
+NUMBA_TESTS ?= tests/ladder/test_enumeration.py tests/meshes/test_exactness.py
+
+test-numba: .venv/dev.installed
+	NETDESIGN_JIT=numba $(BIN)/pytest -q -n 2 --dist loadfile $(NUMBA_TESTS)
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .

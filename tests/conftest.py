@@ -3,7 +3,8 @@ import signal
 import pytest
 
 import netdesign as nd
-from netdesign.jit.kernel import ENTRIES
+from netdesign.jit import loading, public
+from netdesign.jit.kernel import ENTRIES, Entry
 
 
 def pytest_configure():
@@ -12,15 +13,25 @@ def pytest_configure():
 
 
 @pytest.fixture
-def compiled():
-    nd.warm_up()
+def compiled(monkeypatch):
+    """The public path takes minutes to compile everything, so there each entry is compiled when it is first called."""
+    if loading.current_path() is public:
+        monkeypatch.setattr(Entry, "current", _compile_and_call)
+    else:
+        nd.warm_up()
+
+
+def _compile_and_call(entry, *arguments):
+    if entry not in loading.LOADED:
+        loading.LOADED[entry] = public.adopt(entry, b"")
+    return loading.LOADED[entry](*arguments)
 
 
 @pytest.fixture
 def interpreted(monkeypatch):
     """Run the kernels as Python, where an index out of bounds or an overflow is an error."""
     for entry in ENTRIES:
-        monkeypatch.setattr(entry, "current", entry.interpreted)
+        monkeypatch.setitem(vars(entry), "current", entry.interpreted)
 
 
 @pytest.fixture(params=["interpreted", "compiled"])

@@ -12,13 +12,13 @@ from netdesign.runtime.run import Progress
 @click.command("warm-up")
 def warm_up() -> None:
     """Compile the whole solver now, so that no solve has to."""
-    if loading.is_switched_off():
+    if not (loading.current_path() or loading.FAILED):
         raise InputError("NUMBA_DISABLE_JIT is set, so nothing is compiled")
-    with ProgressDisplay("Compiling the solver. This takes up to a minute or so.") as display:
+    with ProgressDisplay("Compiling the solver. This takes from one to a few minutes.") as display:
 
         def on_compiling(progress: Progress) -> None:
             if not cache.writable_folder():
-                raise InputError("no cache folder can be written: set NUMBA_CACHE_DIR to one that can")
+                raise InputError(cache.UNWRITABLE)
             display(progress)
 
         compilation.warm_up(on_compiling)

@@ -4,22 +4,25 @@ Every constant and every kernel that a function names is compiled into it. So th
 its code, its types and the value of each global name that it uses. There is no list of kernels' files to keep up.
 """
 
+import os
 import sys
 import zlib
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import FunctionType, GenericAlias, ModuleType
 from typing import Any
 
 import numpy as np
 
-_COMPILER_FILES = "translation.py", "wrapper.py", "machine_code.py"
+_COMPILER_FILES = "signatures.py", "public.py", "borrowing.py", "translation.py", "wrapper.py", "machine_code.py"
 
 
+@cache
 def cache_key(function: Any) -> str:
     """A digest of all that the compiler would read for a function, and of the compiler."""
-    return f"{_digest(function, {}) ^ _compiler_digest():08x}"
+    facts = _digest(function, {}), _compiler_digest(), os.environ.get("NUMBA_BOUNDSCHECK")
+    return f"{zlib.crc32(repr(facts).encode()):08x}"
 
 
 @cache
@@ -43,7 +46,7 @@ def _digest(function: FunctionType, known: dict[Any, int]) -> int:
 def _describe(value: Any, attributes: tuple[str, ...], known: dict[Any, int]) -> Iterator[object]:
     """Things whose `repr` changes whenever the value does. Of our modules, only these `attributes` matter."""
     if isinstance(inner := getattr(value, "__wrapped__", value), FunctionType):
-        yield _digest(inner, known), getattr(value, "name", None)  # An entry is called by name, not compiled in.
+        yield _digest(inner, known)
     elif isinstance(value, ModuleType):
         yield value.__name__
         for name in attributes if value.__name__.startswith("netdesign") else ():
@@ -57,3 +60,5 @@ def _describe(value: Any, attributes: tuple[str, ...], known: dict[Any, int]) ->
         yield value.dtype, value.tolist()
     else:
         yield getattr(value, "__metadata__", value)
+        for part in value.__args__ if isinstance(value, GenericAlias) else ():
+            yield from _describe(part, (), known)

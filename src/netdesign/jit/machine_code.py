@@ -10,18 +10,15 @@ from typing import Any, NoReturn
 from llvmlite import __version__ as llvmlite_version
 from llvmlite import binding
 
-WRAPPER, BODY = "netdesign.wrapper", "netdesign.body"
-"""The two functions in an entry's object code: for calls from Python, and from other entries."""
+WRAPPER = "netdesign.wrapper"
+"""The function in an entry's object code that Python calls."""
 
 NONE, TYPE_ERROR = "netdesign.None", "netdesign.TypeError"
 """Two objects that it uses. LLVM's symbols are shared with Numba, which gives CPython's names its own meaning."""
 
 _TAKES_A_TUPLE = 1
-
-
-def slot(name: str) -> str:
-    """The variable in which an entry looks for the address of the entry with this name."""
-    return f"slot.{name}"
+_KEPT: list[object] = []
+"""What loaded code rests on. It is never freed, as some thread may be running it."""
 
 
 @cache
@@ -30,21 +27,17 @@ def target() -> tuple[str, str, str, str]:
     processor = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_name()
     features = os.environ.get("NUMBA_CPU_FEATURES", "" if "NUMBA_CPU_NAME" in os.environ else None)
     if features is None:
-        try:
-            features = binding.get_host_cpu_features().flatten()
-        except RuntimeError:  # LLVM cannot tell on every system.
-            features = ""
+        features = binding.get_host_cpu_features().flatten()
     return llvmlite_version, binding.get_process_triple(), processor, features
 
 
 def target_machine() -> Any:
-    """As Numba sets it up for code that is loaded into a running process."""
+    """As Numba sets it up on x86-64, for code that is loaded into a running process."""
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     _, triple, processor, features = target()
     family = binding.Target.from_triple(triple)
-    relocation = {"x86": "static", "ppc": "pic"}.get(family.name[:3], "default")
-    return family.create_target_machine(processor, features, 3, relocation, "jitdefault", jit=True)
+    return family.create_target_machine(processor, features, 3, "static", "jitdefault", jit=True)
 
 
 class _MethodDefinition(ctypes.Structure):
@@ -53,30 +46,23 @@ class _MethodDefinition(ctypes.Structure):
     _fields_ = (("name", ctypes.c_char_p), ("code", ctypes.c_void_p), ("flags", ctypes.c_int), ("doc", ctypes.c_char_p))
 
 
-class Loaded:
-    """An entry's object code in memory. It must be kept for as long as its `function` may be called."""
+def load(object_code: bytes) -> Callable[..., Any]:
+    # These raise where loading would abort: if a security policy forbids it, or CPython's functions are hidden.
+    binding.check_jit_execution()
+    prototype = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.c_void_p)
+    new_function = prototype(("PyCFunction_NewEx", ctypes.pythonapi))
 
-    def __init__(self, object_code: bytes) -> None:
-        _prepare()
-        self._engine = binding.create_mcjit_compiler(binding.parse_assembly(""), target_machine())
-        self._engine.add_object_file(binding.ObjectFileRef.from_data(object_code))
-        self._engine.finalize_object()
-        self._definition = _MethodDefinition(b"entry", self._engine.get_function_address(WRAPPER), _TAKES_A_TUPLE)
-        prototype = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.c_void_p)
-        new_function = prototype(("PyCFunction_NewEx", ctypes.pythonapi))
-        self.function: Callable[..., Any] = new_function(ctypes.byref(self._definition), _raise_pickled, None)
-
-    def link(self, name: str, other: "Loaded") -> None:
-        """Let this code call the entry with that name, if it has a slot for it."""
-        if address := self._engine.get_global_value_address(slot(name)):
-            ctypes.c_void_p.from_address(address).value = other._engine.get_function_address(BODY)
-
-
-@cache
-def _prepare() -> None:
-    binding.check_jit_execution()  # This raises where a security policy forbids it. Loading would abort.
     binding.add_symbol(NONE, id(None))
     binding.add_symbol(TYPE_ERROR, id(TypeError))
+    machine = target_machine()
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
+    engine.add_object_file(binding.ObjectFileRef.from_data(object_code))
+    engine.finalize_object()
+    if not (address := engine.get_function_address(WRAPPER)):
+        raise RuntimeError("the object code has no function to call")
+    definition = _MethodDefinition(b"entry", address, _TAKES_A_TUPLE)
+    _KEPT.append((engine, definition))
+    return new_function(ctypes.byref(definition), _raise_pickled, None)
 
 
 def _raise_pickled(pickled: bytes) -> NoReturn:

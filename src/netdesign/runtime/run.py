@@ -2,13 +2,12 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.jit.kernel import AnyEntry
+from netdesign.jit.progress import Progress as Progress
 from netdesign.model.arrays import Ints
 from netdesign.model.errors import LimitError
 from netdesign.runtime.memory import default_ceiling
@@ -27,25 +26,8 @@ class Outgrown(Exception):  # noqa: N818
     """The work has used up its allowance, and starts again compiled or under watch. Engines let this pass."""
 
 
-class NotLoaded(Exception):  # noqa: N818
-    """Machine code has called an entry that has none yet, and the work starts again. Engines let this pass."""
-
-
 class Unwatched(Exception):  # noqa: N818
     """The work could not be interrupted where it runs, and starts again under watch. Engines let this pass."""
-
-
-@dataclass(frozen=True)
-class Progress:
-    """What a `progress` callback is told, a few times a second."""
-
-    phase: str
-    """`compiling` (once, if the solve is held up by that) or `solving`."""
-    seconds: float
-    fraction: float | None = None
-    """How much of the work is done, from 0 to 1, where that can be told."""
-    gap: float | None = None
-    """The relative distance between the best design and the bound, once there are both."""
 
 
 class Run:
@@ -65,8 +47,10 @@ class Run:
         self.deadline = math.inf if time_limit is None else time.perf_counter() + time_limit
         self.threads = threads
         self.stopped = self.abandoned = False
-        self.entries_ahead: Callable[[], Sequence[AnyEntry]] = tuple
-        """An engine may list the entries that it will call, so that a large solve can compile them side by side."""
+        self.entries_ahead: object = None
+        self.seconds_held_up: Callable[[], float] = float
+        """For want of machine code. Until there is a design, the deadline moves by as much."""
+        self.has_design = False
         self.fraction: float | None = None
         self.gap: float | None = None
         self._memory_limit = memory_limit
@@ -127,7 +111,7 @@ class Run:
 
     def check(self) -> None:
         """Raise `Halted` if it is time to stop. Engines written in Python call this several times a second."""
-        if self.stopped or time.perf_counter() > self.deadline:
+        if self.stopped or (time.perf_counter() > self.deadline and not self.seconds_left):
             raise Halted
 
     def require_watch(self) -> None:
@@ -137,7 +121,7 @@ class Run:
 
     def raise_if_outgrown(self) -> None:
         """Called on catching `Halted`: a run that was abandoned, or only used up its allowance, must start again."""
-        has_time = not self.stopped and time.perf_counter() <= self.deadline
+        has_time = not self.stopped and self.seconds_left > 0
         if self.abandoned or (has_time and self._allowance is not None):
             raise Outgrown
 
@@ -158,7 +142,9 @@ class Run:
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self.deadline - time.perf_counter())
+        now = time.perf_counter()
+        is_answerable = self.has_design or self.fraction  # A frontier reports no designs, but how far it has got.
+        return max(0.0, self.deadline - now + (0.0 if is_answerable else self.seconds_held_up()))
 
     @property
     def memory(self) -> int:
@@ -180,6 +166,7 @@ class Run:
     def report(self, value: int, bound: int) -> None:
         """Note the best design's objective and the bound on it, for the progress display."""
         self.gap = abs(value - bound) / max(value, bound, 1)
+        self.has_design |= value > 0  # A budget's search starts from a flow of nothing.
 
 
 class Share(Run):

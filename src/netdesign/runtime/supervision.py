@@ -7,12 +7,14 @@ starts again on a worker thread, while the caller's minds the clock, the compile
 import threading
 import time
 from collections.abc import Callable
+from contextvars import copy_context
 from typing import NamedTuple, TypeVar
 
-from netdesign.jit.tiering import Tiers
-from netdesign.model.errors import LimitError
-from netdesign.runtime.processes import usable_cores
-from netdesign.runtime.run import Halted, NotLoaded, Outgrown, Progress, Run, Unwatched
+from netdesign.jit.loading import give_warnings
+from netdesign.jit.processes import usable_cores
+from netdesign.jit.tiering import CURRENT, Tiers
+from netdesign.model.errors import LimitError, warn
+from netdesign.runtime.run import Halted, Outgrown, Progress, Run, Unwatched
 
 T = TypeVar("T")
 
@@ -24,6 +26,10 @@ _MOST_THREADS = 8
 _TICK = 0.1
 _WIND_DOWN = 1.2
 """Seconds that an interrupted search gets to hand over its best design."""
+_TIME_TO_COMPILE = 30.0
+"""With fewer seconds left, a design is not given up in order to start again with machine code."""
+_NEGLIGIBLE = 0.05
+"""A share of the time that is not worth a warning."""
 
 
 class Limits(NamedTuple):
@@ -34,40 +40,46 @@ class Limits(NamedTuple):
 
 
 def supervise(work: Callable[[Run], T], size: int, limits: Limits) -> tuple[T, float]:
-    """Do work on a network of `size` options. Returns its result and the seconds taken, compiling aside.
+    """Do work on a network of `size` options. Returns its result and the seconds taken.
 
     On Ctrl-C, the `KeyboardInterrupt` has as its `best` attribute whatever the work returned as it stopped, or None.
     """
     threads = limits.threads or min(usable_cores(), _MOST_THREADS)
-    tiers, began = Tiers(size, threads), time.perf_counter()
-    watched, spent = size > _QUICK_SIZE, 0.0
+    tiers, start, watched = Tiers(size), time.perf_counter(), size > _QUICK_SIZE
+    token = CURRENT.set(tiers)
     try:
         while True:
             allowance = _TRIAL_WORK if tiers.is_on_trial else None if watched else _QUICK_WORK
-            seconds_left = None if limits.time_limit is None else limits.time_limit - spent
+            seconds_left = None if limits.time_limit is None else start + limits.time_limit - time.perf_counter()
             run = Run(seconds_left, limits.memory_limit, threads, allowance, watched)
+            run.seconds_held_up, tiers.require_watch = tiers.seconds_held_up, run.require_watch
             try:
                 try:
-                    result = _watch(work, run, tiers, limits.progress, began) if watched else tiers.attempt(work, run)
+                    result = _watch(work, run, tiers, limits.progress, start) if watched else work(run)
                 except Halted:
                     run.raise_if_outgrown()
                     raise LimitError(
                         f"the time limit of {limits.time_limit} s passed before any design was found"
                     ) from None
-                tiers.warn_of_failures()
-                return result, spent + tiers.seconds
-            except NotLoaded as missing:
-                tiers.note_call(*missing.args)
+                break
             except Unwatched:
-                watched, spent = True, spent + tiers.seconds
+                watched = True
             except Outgrown:
-                spent += 0 if run.abandoned else tiers.seconds  # That time was lost to compiling.
                 watched = watched or not tiers.is_on_trial
                 tiers.end_trial()
             except MemoryError:
                 raise run.out_of_memory() from None
     finally:
-        tiers.close()
+        CURRENT.reset(token)
+        tiers.compiler.close()
+    give_warnings()
+    seconds = time.perf_counter() - start
+    if tiers.missing and time.perf_counter() > run.deadline and tiers.seconds_held_up() > _NEGLIGIBLE * seconds:
+        warn(
+            "part of the time limit went on code that was not compiled yet; "
+            "`netdesign warm-up`, or `warm_up()` in Python, compiles it all in advance"
+        )
+    return result, seconds
 
 
 def _watch(
@@ -75,11 +87,11 @@ def _watch(
 ) -> T:
     results: list[T] = []
     errors: list[BaseException] = []
-    finished = threading.Event()
+    finished, has_told = threading.Event(), tiers.compiler.is_used
 
     def worker() -> None:
         try:
-            results.append(tiers.attempt(work, run))
+            results.append(work(run))
         except BaseException as error:
             errors.append(error)
         finally:
@@ -87,18 +99,23 @@ def _watch(
 
     try:
         try:
-            threading.Thread(target=worker, name="netdesign", daemon=True).start()
+            threading.Thread(target=copy_context().run, args=[worker], name="netdesign", daemon=True).start()
         except RuntimeError:  # A thread's stack is the first thing that a tight `ulimit -v` refuses.
             raise MemoryError from None
-        while not finished.wait(_TICK if run.stopped or tiers.is_held_up else min(_TICK, max(run.seconds_left, 0.002))):
-            phase = tiers.review()
+        while not finished.wait(_TICK if run.stopped else min(_TICK, max(run.seconds_left, 0.002))):
             if run.seconds_left == 0:
                 run.stop()
-            if progress and phase:
+                tiers.compiler.close()
+            elif tiers.is_stuck and not (run.has_design and run.seconds_left < _TIME_TO_COMPILE):
+                run.abandon()
+            give_warnings()
+            had_told, has_told = has_told, tiers.compiler.is_used
+            if progress:
+                phase = "compiling" if has_told and not had_told else "solving"
                 progress(Progress(phase, time.perf_counter() - start, run.fraction, run.gap))
     except BaseException as error:
         run.stop()
-        tiers.close()
+        tiers.compiler.close()
         if isinstance(error, KeyboardInterrupt):
             finished.wait(_WIND_DOWN)
             error.best = results[0] if results else None  # type: ignore[attr-defined]

@@ -14,8 +14,8 @@ from benchmarks import families
 from benchmarks.common import as_network
 from tests import oracle
 from tests.common import posix_only
+from tests.jit.processes import python
 from tests.ladder.networks import ladder_of_bundles
-from tests.runtime.processes import python
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
