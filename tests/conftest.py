@@ -5,6 +5,10 @@ import pytest
 import netdesign as nd
 from netdesign.jit import loading, public
 from netdesign.jit.kernel import ENTRIES, Entry
+from netdesign.presolve.amounts import with_balances, with_terminals
+from netdesign.problem.features import AMOUNTS, BUDGET, SPARE_AMOUNTS
+from netdesign.search.demands import ByDemands
+from netdesign.solving.selection import ENGINES
 
 
 def pytest_configure():
@@ -38,3 +42,15 @@ def interpreted(monkeypatch):
 def both_forms(request):
     request.getfixturevalue(request.param)
     return request.param
+
+
+@pytest.fixture
+def alone(monkeypatch):
+    """Makes `auto` give every question to one engine, with no more presolve than that engine needs."""
+
+    def install(engine):
+        if SPARE_AMOUNTS not in engine.supports:
+            engine = with_balances(engine) if AMOUNTS in engine.supports else with_terminals(engine)
+        monkeypatch.setitem(ENGINES, "auto", engine if BUDGET in engine.supports else ByDemands(engine))
+
+    return install

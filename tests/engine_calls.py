@@ -1,17 +1,38 @@
-"""Puts a question straight to an engine, as the solving layer does."""
+"""Puts a question straight to an engine, as the solving layer does, and makes engines for tests."""
 
-from netdesign.problem.engine import Incumbent, Question, settle
+from netdesign.problem.engine import settle
+from netdesign.problem.features import AMOUNTS, FLOW_COSTS, MESHES, ONE_WAY_LINKS
+from netdesign.problem.incumbent import Incumbent, Question
 from netdesign.problem.problem import Problem
+from netdesign.problem.tuning import DEFAULT
 from netdesign.runtime.run import Halted, Run
+
+
+def tuned(**sections):
+    """The default tuning, with some fields of some sections changed."""
+    return DEFAULT._replace(**{name: getattr(DEFAULT, name)._replace(**fields) for name, fields in sections.items()})
+
+
+class Watch:
+    """Notes what the engines before it have reached. It does nothing."""
+
+    supports = frozenset({AMOUNTS, FLOW_COSTS, MESHES, ONE_WAY_LINKS})
+
+    def __init__(self):
+        self.seen = []
+
+    def improve(self, incumbent, run):
+        self.seen.append((incumbent.cost, incumbent.bound))
+        return iter(())
 
 
 def ask(engine, instance, question, run=None):
     """The incumbent when the engine ends. `stopped` says whether it was halted, which it may be only with a design."""
-    run, problem = run or Run(), Problem(instance)
-    best = Incumbent(question, problem, run.report)
+    run = run or Run()
+    best = Incumbent(question, Problem(instance), run.report)
     best.stopped = False
     try:
-        settle(engine, problem, best, run)
+        settle(engine, best, run)
     except Halted:
         run.raise_if_outgrown()
         if best.choice is None:

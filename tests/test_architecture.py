@@ -2,12 +2,17 @@
 
 import ast
 import graphlib
+from collections import Counter
 from pathlib import Path
 
 import netdesign as nd
 
 PACKAGE = Path(nd.__file__).parent
-LAYERS = ["model", "runtime", "formats", "graph", "engines", "solving", "output", "plots", "sweep", "cli"]
+LAYERS = [
+    *("model", "jit", "runtime", "geo", "intake", "formats"),
+    *("graph", "functions", "problem", "presolve", "bounds", "search", "engines", "solving"),
+    *("output", "plots", "sweep", "cli"),
+]
 MODULES = {
     ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path
     for path in PACKAGE.glob("*/**/*.py")
@@ -31,6 +36,12 @@ def test_each_layer_imports_only_from_those_before_it():
 def test_no_modules_import_each_other():
     order = graphlib.TopologicalSorter({module: set(imported_by(module)) for module in MODULES}).static_order()
     assert set(order) == MODULES.keys()
+
+
+def test_no_class_name_is_used_twice():
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in MODULES.values())
+    names = Counter(node.name.lstrip("_") for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_the_manual_covers_every_public_name():

@@ -1,14 +1,12 @@
 """The size chosen from a catalog, and designs written as GeoJSON and read back by GDAL."""
 
+import math
 import random
-from itertools import combinations_with_replacement
 
 import pyogrio
 import pytest
 
 import netdesign as nd
-from netdesign.intake.network import links_of
-from netdesign.model.chosen_options import chosen_options
 from tests.cli.running import LINKS, answer, run, solve
 from tests.formats.samples import feature, geojson, line, point
 
@@ -38,15 +36,25 @@ def test_copies_of_several_sizes(demand, size):
     assert [link.size for link in nd.min_cost(network, 0, 1, demand).links] == [size]
 
 
+@pytest.mark.parametrize("count", [4, math.inf])
 @pytest.mark.parametrize("seed", range(10))
-def test_any_mix_of_options_is_found_from_its_totals(seed):
-    rng, network = random.Random(seed), nd.Network()
-    options = [(rng.randint(1, 6), rng.randint(0, 9)) for _ in range(4)]
-    network.add_link(0, 1, options=options, count=4)
-    for mix in combinations_with_replacement(options, 4):
-        totals = [sum(column) for column in zip(*mix, strict=True)]
-        found = [options[at] for at, copies in chosen_options(links_of(network), 0, 4, *totals) for _ in range(copies)]
-        assert (len(found), [sum(column) for column in zip(*found, strict=True)]) == (4, totals)
+def test_the_sizes_are_those_that_were_bought(seed, count):
+    """Their flow costs tell apart the mixes that have the same capacity and cost."""
+    rng = random.Random(seed)
+    options = {f"size{at}": (size, 2 * size + 1, rng.randint(0, 3)) for at, size in enumerate([1, 2, 3, 4, 2, 3])}
+    catalog = dict(zip(("capacity", "cost", "flow_cost"), zip(*options.values(), strict=True), strict=True))
+    table = {"from": [0], "to": [1], "cost": [1], "count": [count]}
+    network = nd.Network.from_table(table, catalog={"name": list(options), **catalog})
+    (link,) = nd.min_cost(network, 0, 1, rng.randint(7, 15)).links
+    terms = [term.rpartition(" × ") for term in link.size.split(" + ")]
+    bought = [
+        options[name]
+        for copies, _, name in terms
+        for _ in range(int(copies or 1 + (link.count - 1) * (len(terms) == 1)))
+    ]
+    assert (len(bought), *map(sum, list(zip(*bought, strict=True))[:2])) == (link.count, link.capacity, link.cost)
+    rates = sorted(rate for size, _, rate in bought for _ in range(size))
+    assert sum(rates[: link.flow]) == link.flow_cost
 
 
 def test_a_design_follows_the_inputs_own_lines(catalog, tmp_path):

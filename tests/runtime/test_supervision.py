@@ -14,8 +14,8 @@ from benchmarks import families
 from benchmarks.common import as_network
 from tests import oracle
 from tests.common import posix_only
+from tests.engines.ladder.networks import ladder_of_bundles
 from tests.jit.processes import python
-from tests.ladder.networks import ladder_of_bundles
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -65,7 +65,7 @@ def test_the_default_ceiling_heeds_ulimit():
     done = python("""
         import resource, netdesign as nd
         from tests import oracle
-        from tests.ladder.networks import ladder_of_bundles
+        from tests.engines.ladder.networks import ladder_of_bundles
         nd.warm_up()
         size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (size + (300 << 20),) * 2)

@@ -46,7 +46,7 @@ def test_a_false_flow_fails(choice, flow, fault, both_forms):
     ],
 )
 def test_a_faulty_engine_is_caught(ask, amount, choice, bound, fault, monkeypatch):
-    def claim(engine, problem, best, run):
+    def claim(engine, best, run):
         best.choice, best.bound = np.array(choice), bound
 
     monkeypatch.setattr(answering, "settle", claim)

@@ -10,7 +10,7 @@ from netdesign.solving.selection import ENGINES
 from tests import oracle
 from tests.cli.running import run, strict_json
 from tests.common import network
-from tests.ladder.networks import ladder_of_bundles
+from tests.engines.ladder.networks import ladder_of_bundles
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -28,17 +28,13 @@ class RunsOut:
     """The method's own engine, until the machine refuses memory for a demand that `is_too_much`."""
 
     def __init__(self, monkeypatch, is_too_much):
-        self._engines, self._is_too_much = ENGINES["auto"], is_too_much
-        monkeypatch.setitem(ENGINES, "auto", (self,))
+        self._engine, self._is_too_much, self.supports = ENGINES["auto"], is_too_much, ENGINES["auto"].supports
+        monkeypatch.setitem(ENGINES, "auto", self)
 
-    def refusal(self, problem, question):
-        return None
-
-    def improve(self, problem, incumbent, run):
+    def improve(self, incumbent, run):
         if incumbent.question.demand and self._is_too_much(incumbent.question.demand):
             raise MemoryError
-        engine = next(each for each in self._engines if not each.refusal(problem, incumbent.question))
-        yield from engine.improve(problem, incumbent, run)
+        yield from self._engine.improve(incumbent, run)
 
 
 def test_a_demand():

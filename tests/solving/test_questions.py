@@ -40,6 +40,8 @@ def test_the_interfaces_example():
         "flow_cost": 0,
         "nodes": [],
         "worst_failure": None,
+        "found_by": "ladder",
+        "proved_by": "ladder",
     }
 
 

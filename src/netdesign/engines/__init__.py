@@ -1,1 +1,1 @@
-"""Searches for a design: integers in, chosen options out."""
+"""The algorithms that choose what to buy, each behind the protocol in `problem/engine.py`."""

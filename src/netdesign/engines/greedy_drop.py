@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from netdesign.model.instance import NOTHING
-from netdesign.problem.engine import Incumbent, Question, Refusal, Rounds
-from netdesign.problem.options import offer_trimmed
+from netdesign.problem.engine import Rounds
+from netdesign.problem.features import AMOUNTS, FAILURES, FLOW_COSTS, MESHES, ONE_WAY_LINKS, SPARE_AMOUNTS
+from netdesign.problem.incumbent import Incumbent
 from netdesign.problem.problem import Problem
+from netdesign.problem.tuning import DEFAULT, Tuning
 from netdesign.runtime.run import Run
 
+NAME = "greedy_drop"
 _WORK_PER_TRIAL, _WORK_PER_LINK = 10_000, 300
 
 
@@ -20,15 +23,14 @@ class GreedyDrop:
     Links are first dropped whole, the dearest first, since a few large ones tend to cost less than many small ones.
     """
 
-    most_work: int = 300_000_000
+    tuning: Tuning = DEFAULT
+    supports = frozenset({AMOUNTS, SPARE_AMOUNTS, FAILURES, FLOW_COSTS, MESHES, ONE_WAY_LINKS})
 
-    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
-        return None if problem.instance.has_failures and question.demand is not None else Refusal.NO_FAILURES
-
-    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        problem = incumbent.problem
         instance, choice = problem.instance, problem.largest.copy()
         trial = _WORK_PER_TRIAL + _WORK_PER_LINK * len(choice)
-        trials_left = self.most_work // trial
+        trials_left = self.tuning.greedy_drop_work // trial
         costs = np.append(instance.cost, 0)[choice]
         dearest_first = np.argsort(-costs, kind="stable")[: np.count_nonzero(costs)].tolist()
         for shrinks in (False, True):
@@ -44,7 +46,7 @@ class GreedyDrop:
                     else:
                         choice[link], smaller = kept, smaller[middle + 1 :]
                 if choice[link] != before and instance.cost_of(choice) < incumbent.cost:
-                    offer_trimmed(instance, incumbent, choice)
+                    incumbent.offer_trimmed(choice, NAME)
                 yield
 
 

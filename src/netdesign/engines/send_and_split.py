@@ -14,16 +14,18 @@ from netdesign.graph.shortest_paths import UNREACHED, Digraph, search
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.problem.arcs import Arcs
-from netdesign.problem.engine import Incumbent, Question, Refusal, Rounds
-from netdesign.problem.options import choice_for, offer_for_demand
-from netdesign.problem.problem import Problem
+from netdesign.problem.engine import Rounds
+from netdesign.problem.features import AMOUNTS, FLOW_COSTS, MESHES, ONE_WAY_LINKS
+from netdesign.problem.incumbent import Incumbent
+from netdesign.problem.options import choice_for
+from netdesign.problem.tuning import DEFAULT, Tuning
 from netdesign.runtime.metering import spend
 from netdesign.runtime.run import Run
 
-_WORK_PER_ROUND = 10_000_000
+NAME = "send_and_split"
 
 
-class _Programme(NamedTuple):
+class _Subsets(NamedTuple):
     """A subset is a number, with a bit for each terminal but the last."""
 
     forwards: Digraph
@@ -42,15 +44,11 @@ class _Programme(NamedTuple):
 class SendAndSplit:
     """Has nothing to show until it ends, and is then exact."""
 
-    most_work: int = 4_000_000_000
-    most_bytes: int = 1 << 27
+    tuning: Tuning = DEFAULT
+    supports = frozenset({AMOUNTS, FLOW_COSTS, MESHES, ONE_WAY_LINKS})
 
-    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
-        if problem.instance.has_failures:
-            return Refusal.FAILURES
-        return None if question.demand else Refusal.BUDGET
-
-    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        problem, tuning = incumbent.problem, self.tuning.send_and_split
         arcs, nodes = Arcs(problem, incumbent.needed), problem.instance.nodes
         run.count(200 * len(arcs.option))
         terminals = np.flatnonzero(arcs.balance)
@@ -58,25 +56,25 @@ class SendAndSplit:
             return
         subsets = 1 << len(terminals) - 1
         work = 3 ** (len(terminals) - 1) // 2 * _split_work(nodes) + subsets * _send_work(nodes, len(arcs.option))
-        if work > self.most_work or 8 * nodes * subsets > self.most_bytes or not run.affords(8 * nodes * subsets):
+        if work > tuning.most_work or 8 * nodes * subsets > tuning.most_bytes or not run.affords(8 * nodes * subsets):
             return
         balance = np.zeros(1, np.int64)
         for terminal in terminals[:-1]:
             balance = np.append(balance, balance + arcs.balance[terminal])
         graphs = Digraph.of(nodes, arcs.tail, arcs.head), Digraph.of(nodes, arcs.head, arcs.tail)
         scratch = np.empty_like(arcs.link), np.empty((subsets, nodes), np.int64)
-        programme = _Programme(*graphs, arcs.first, arcs.cost, arcs.flow_cost, terminals, balance, *scratch)
-        step = max(1, subsets * _WORK_PER_ROUND // work)
+        programme = _Subsets(*graphs, arcs.first, arcs.cost, arcs.flow_cost, terminals, balance, *scratch)
+        step = max(1, subsets * tuning.work_per_round // work)
         for first in range(1, subsets, step):
             _fill(programme, first, min(first + step, subsets), run.meter)
             yield
-        incumbent.engines.add("mip")
-        offer_for_demand(problem, incumbent, *choice_for(problem.instance, _flows(programme, arcs)))
-        incumbent.prove(programme.least.item(subsets - 1, terminals[-1]) + arcs.fixed_cost)
+        incumbent.methods.add("mip")
+        incumbent.offer_for_demand(*choice_for(problem.instance, _flows(programme, arcs)), NAME)
+        incumbent.prove(programme.least.item(subsets - 1, terminals[-1]), NAME)
 
 
-def _flows(programme: _Programme, arcs: Arcs) -> Ints:
-    flows, least = arcs.forced.copy(), programme.least
+def _flows(programme: _Subsets, arcs: Arcs) -> Ints:
+    flows, least = np.zeros(len(arcs.instance.tail), np.int64), programme.least
     waiting = [(len(least) - 1, programme.terminals.item(-1))]
     while waiting:
         subset, node = waiting.pop()
@@ -92,8 +90,7 @@ def _flows(programme: _Programme, arcs: Arcs) -> Ints:
             parts = parts[parts & subset == parts]
             part = parts.item((least[parts, node] + least[subset - parts, node]).argmin())
             waiting += [(part, node), (subset - part, node)]
-    most = arcs.balance[arcs.balance > 0].sum()  # Paths that tie may overlap where that costs nothing.
-    return np.where(arcs.forced, arcs.forced, flows.clip(-most, most))
+    return flows.clip(-arcs.demand, arcs.demand)  # Paths that tie may overlap where that costs nothing.
 
 
 @kernel
@@ -107,7 +104,7 @@ def _send_work(nodes: int, options: int) -> int:
 
 
 @entry
-def _settle(programme: _Programme, subset: int, out: Ints) -> int:
+def _settle(programme: _Subsets, subset: int, out: Ints) -> int:
     """Work out a subset's row from those of its parts. Returns the work."""
     lowest, amount, work = subset & -subset, abs(programme.balance[subset]), 0
     for node in range(len(out)):
@@ -134,6 +131,6 @@ def _settle(programme: _Programme, subset: int, out: Ints) -> int:
 
 
 @entry
-def _fill(programme: _Programme, first: int, stop: int, meter: Ints) -> None:
+def _fill(programme: _Subsets, first: int, stop: int, meter: Ints) -> None:
     for subset in range(first, stop):
         spend(meter, _settle(programme, subset, programme.least[subset]))

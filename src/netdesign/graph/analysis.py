@@ -5,17 +5,26 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.graph.blocks import NODE_COLUMNS, find_blocks
+from netdesign.graph.blocks import ENTRY, EXIT, NODE_COLUMNS, find_blocks
 from netdesign.graph.decomposition import Decomposition
 from netdesign.graph.ladders import PART_COLUMNS, arrange_ladders
-from netdesign.graph.reduction import ReducedGraph, empty_graph, reduce_blocks
+from netdesign.graph.reduction import (
+    ANY_SIZE,
+    EDGES,
+    ReducedGraph,
+    add_link,
+    clear_graph,
+    eliminate_nodes,
+    empty_graph,
+    keep_node,
+)
 from netdesign.graph.trees import build_trees
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Instance
 
 
-class _Scratch(NamedTuple):
+class _Phases(NamedTuple):
     """What one phase of the decomposition hands to the next."""
 
     node: Table
@@ -37,7 +46,7 @@ def decompose_between_terminals(instance: Instance) -> tuple[Decomposition, Ints
     graph = empty_graph(links, nodes)
     # These sizes are worst cases. Pages that are never written take no memory.
     decomposition = Decomposition(_table(most_blocks, 5), _table(2 * links, 5), _table(4 * links, 3))
-    scratch = _Scratch(
+    scratch = _Phases(
         _table(nodes, NODE_COLUMNS),
         _table(most_blocks, 2),
         _table(2 * links, PART_COLUMNS),
@@ -73,9 +82,25 @@ def _find_largest_options(instance: Instance, out: Ints) -> None:
         out[link] = best
 
 
+@kernel
+def _reduce_blocks(instance: Instance, block_of: Ints, block_ends: Table, graph: ReducedGraph) -> None:
+    """Each block keeps its entry and its exit. Block k's exit is renumbered `nodes + k`, so that they share no node."""
+    clear_graph(graph, instance.nodes + len(block_ends))
+    for block in range(len(block_ends)):
+        keep_node(graph, block_ends[block, ENTRY])
+        keep_node(graph, instance.nodes + block)
+    for link in range(len(block_of)):
+        block, a, b = block_of[link], instance.tail[link], instance.head[link]
+        if block >= 0:
+            a = instance.nodes + block if a == block_ends[block, EXIT] else a
+            b = instance.nodes + block if b == block_ends[block, EXIT] else b
+            add_link(graph, link, a, b, instance.directed[link], block)
+    eliminate_nodes(graph, instance.nodes, False, ANY_SIZE)
+
+
 @entry
 def _decompose(
-    instance: Instance, graph: ReducedGraph, scratch: _Scratch, largest: Ints, out: Decomposition
+    instance: Instance, graph: ReducedGraph, scratch: _Phases, largest: Ints, out: Decomposition
 ) -> tuple[int, int, int]:
     """Output: `largest` and `out`. Returns the numbers of blocks, spans and tree nodes."""
     (node, block_ends, parts, indexes), links = scratch, len(largest)
@@ -85,7 +110,9 @@ def _decompose(
     if count == 0:
         return 0, 0, 0
     blocks = out.blocks[:count]
-    edge_count = reduce_blocks(instance, block_of, block_ends[:count], graph)
-    arrange_ladders(graph, edge_count, instance.nodes, block_ends[:count], blocks, parts[:links], parts[links:])
+    _reduce_blocks(instance, block_of, block_ends[:count], graph)
+    arrange_ladders(
+        graph, graph.counts[EDGES], instance.nodes, block_ends[:count], blocks, parts[:links], parts[links:]
+    )
     span_count, tree_size = build_trees(graph.pieces, parts, indexes, Decomposition(blocks, out.spans, out.tree))
     return count, span_count, tree_size

@@ -1,30 +1,37 @@
 """What is left of a whole network when no node needs sparing. It is series-parallel just if nothing is."""
 
-from collections import defaultdict
+from netdesign.graph.reduction import (
+    ANY_SIZE,
+    EDGES,
+    END_A,
+    END_B,
+    GONE,
+    PIECE,
+    ReducedGraph,
+    add_link,
+    clear_graph,
+    eliminate_nodes,
+    empty_graph,
+)
+from netdesign.jit.kernel import entry
+from netdesign.model.arrays import Ints
 
 
-def irreducible_parts(tails: list[int], heads: list[int]) -> list[list[int]]:
+def irreducible_parts(nodes: int, tail: Ints, head: Ints) -> list[list[int]]:
     """The nodes of each connected part that survives the removal of nodes with at most two neighbours."""
-    neighbours: dict[int, set[int]] = defaultdict(set)
-    for a, b in zip(tails, heads, strict=True):
-        if a != b:
-            neighbours[a].add(b)
-            neighbours[b].add(a)
-    waiting = list(neighbours)
-    while waiting:
-        node = waiting.pop()
-        if node in neighbours and len(neighbours[node]) <= 2:
-            ends = neighbours.pop(node)
-            for end in ends:
-                neighbours[end] |= ends
-                neighbours[end] -= {node, end}
-                waiting.append(end)
-    parts = []
-    while neighbours:
-        part = [next(iter(neighbours))]
-        seen = set(part)
-        for node in part:
-            part += (found := neighbours.pop(node) - seen)
-            seen |= found
-        parts.append(sorted(part))
-    return parts
+    _reduce(nodes, tail, head, graph := empty_graph(len(tail), nodes))
+    edges = graph.edges[: graph.counts[EDGES]]
+    if not (left := edges[edges[:, PIECE] != GONE][:, [END_A, END_B]].tolist()):
+        return []
+    import networkx
+
+    return [sorted(part) for part in networkx.connected_components(networkx.Graph(left))]
+
+
+@entry
+def _reduce(nodes: int, tail: Ints, head: Ints, out: ReducedGraph) -> None:
+    clear_graph(out, nodes)
+    for link in range(len(tail)):
+        if tail[link] != head[link]:
+            add_link(out, link, tail[link], head[link], 0, 0)
+    eliminate_nodes(out, nodes, True, ANY_SIZE)

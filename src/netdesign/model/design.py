@@ -1,6 +1,7 @@
 """The answer to a question."""
 
 import math
+from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -11,9 +12,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.model.arrays import Ints
+from netdesign.model.arrays import Ints, Table
 from netdesign.model.balances import Balance, balance_table, node_balances
-from netdesign.model.chosen_options import Mix, chosen_options, size_name
 from netdesign.model.display import MOST_ROWS, DisplayTable, how_solved, node_names, printable
 from netdesign.model.links import Links
 from netdesign.model.numbers import Exact, plain
@@ -23,6 +23,8 @@ Status = Literal["optimal", "approximate", "time_limit"]
 
 _EXTRAS = {"count": 1, "flow_cost": 0, "size": None}
 """The columns that only some networks have, with what stands for each in the others."""
+Mix = list[tuple[int, int]]
+"""The options bought on one link, by their positions in the network, each with its number of copies."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,8 @@ class Purchases(NamedTuple):
     cost: NDArray[Any]
     flow: NDArray[Any]
     copies: Ints | None
+    batches: Table
+    """Each row is an option that was bought, by its position in `network`, and a number of copies. Rows may repeat."""
     cut: Ints
     """Positions in `network`, as in `link`."""
     capacity_unit: int | Fraction
@@ -103,18 +107,18 @@ class Purchases(NamedTuple):
         if self.flow_cost is not None:
             columns["flow_cost"] = _in_users_units(self.flow_cost[:most], self.cost_unit)
         if network.option_names is not None:
-            columns["size"] = [size_name(network, mix) for mix in self.options(most)]
+            columns["size"] = [_size_name(network, mix) for mix in self.options(most)]
         return columns
 
     def options(self, most: int | None = None) -> list[Mix]:
-        """The options bought on each of the first `most` links."""
-        links = self.link[:most].tolist()
-        copies = [1] * len(links) if self.copies is None else self.copies[:most].tolist()
-        capacities = (
-            math.inf if each >= self.unlimited else each * self.capacity_unit for each in self.capacity[:most].tolist()
-        )
-        costs = (each * self.cost_unit for each in self.cost[:most].tolist())
-        return [chosen_options(self.network, *totals) for totals in zip(links, copies, capacities, costs, strict=True)]
+        """The options bought on each of the first `most` links, the largest first."""
+        batches = self.batches[np.argsort(-self.network.capacity.units[self.batches[:, 0]], kind="stable")]
+        owners = self.network.start.searchsorted(batches[:, 0], "right") - 1
+        mixes = {link: Counter[int]() for link in self.link[:most].tolist()}
+        for link, (option, copies) in zip(owners.tolist(), batches.tolist(), strict=True):
+            if link in mixes:
+                mixes[link][option] += copies
+        return [list(mix.items()) for mix in mixes.values()]
 
     def node_positions(self) -> list[int]:
         """The nodes that have an amount, in the network's order."""
@@ -147,13 +151,20 @@ class Purchases(NamedTuple):
             return 0
         if flow:
             return Fraction(self.flow_cost.item(row) * self.cost_unit) / (flow * self.capacity_unit)
-        size = Fraction(
-            self.capacity.item(row) * self.capacity_unit, 1 if self.copies is None else self.copies.item(row)
-        )
-        options = range(network.start[link], network.start[link + 1])
-        return network.flow_cost.value(
-            min(options, key=lambda at: (network.capacity.value(at) < size, network.cost.value(at)))
-        )
+        options = self.batches[:, 0]
+        own = options[(network.start[link] <= options) & (options < network.start[link + 1])]
+        return min(map(network.flow_cost.value, own.tolist()), default=0)
+
+
+def _size_name(network: Links, mix: Mix) -> str | None:
+    """`DN80`, or `2 × DN80 + DN50` for copies that differ. None unless every option has a name."""
+    names = [network.option_names[at] if network.option_names else None for at, _ in mix]
+    if not names or None in names:
+        return None
+    return " + ".join(
+        f"{copies} × {name}" if copies > 1 and len(mix) > 1 else str(name)
+        for name, (_, copies) in zip(names, mix, strict=True)
+    )
 
 
 def _in_users_units(units: NDArray[Any], unit: int | Fraction) -> list[Any]:
@@ -173,8 +184,10 @@ class Design:
         flow: The most that they carry from source to sink or, with flow costs, what is sent. With failures, it is
             what is left after the worst one.
         bound: Proved: a lower bound on cost for a demand, an upper bound on flow for a budget.
-        method: The engines that ran, joined by `+`.
+        method: The kinds of engine that ran, joined by `+`.
         seconds: How long the solve took.
+        found_by: The engine that found the design, or None if it took no search.
+        proved_by: The engine that proved the bound, or None if it took no search.
     """
 
     status: Status
@@ -184,6 +197,8 @@ class Design:
     method: str
     seconds: float
     _purchases: Purchases = field(repr=False)
+    found_by: str | None = field(default=None, repr=False)
+    proved_by: str | None = field(default=None, repr=False)
 
     @cached_property
     def links(self) -> list[BoughtLink]:
@@ -278,6 +293,8 @@ class Design:
             "flow_cost": self.flow_cost,
             "worst_failure": self.worst_failure,
             "nodes": [vars(node).copy() for node in self.nodes],
+            "found_by": self.found_by,
+            "proved_by": self.proved_by,
         }
 
     def __str__(self) -> str:

@@ -8,17 +8,35 @@ from netdesign.model.arrays import Ints
 
 NOTHING = -1
 """In a *choice*, which holds the option bought for each link, this marks a link that is not bought."""
-
+NOWHERE = -1
+"""The `source` and the `sink` of an instance that has amounts."""
 _NONE: Ints = np.empty(0, np.int64)
 
 
+class NewLinks(NamedTuple):
+    """Links to add to an instance. They never fail."""
+
+    tail: Ints
+    head: Ints
+    directed: Ints
+    counts: Ints
+    """Of each link's options."""
+    capacity: Ints
+    cost: Ints
+    flow_cost: Ints | None = None
+    """None if their flow is free."""
+
+
 class Instance(NamedTuple):
-    """Links with options, of which each link buys at most one, between one source and one sink.
+    """Links with options, of which each link buys at most one, and the amounts at the nodes.
+
+    A *two-terminal* instance has one `source` and one `sink`, which send and take without limit. Any other has a
+    `supply` and a `demand` for each node instead. Further data of the nodes, such as prices, belong beside those two.
 
     Link i has the options `start[i]:start[i + 1]`, which may be none, unsorted, dominated or of zero capacity.
     Self-loops and parts off the path may be present. Costs sum to less than `CEILING`.
-    No capacity exceeds `unlimited`, which is at most `CEILING`, and any flow that reaches it counts as unbounded.
-    Many links may have that capacity, so sums of capacities must be clipped as they go.
+    No capacity or amount exceeds `unlimited`, which is at most `CEILING`, and any flow that reaches it counts as
+    unbounded. Many may have that value, so their sums must be clipped as they go.
     """
 
     nodes: int
@@ -33,10 +51,15 @@ class Instance(NamedTuple):
     unlimited: int
     flow_cost: Ints = _NONE
     """For each option, the cost of a unit of flow. Empty if there are none. Costs then include those of the flow."""
-    amount_links: int = 0
-    """So many links, the last, stand for the nodes' supplies and demands: free links from the source or to the sink."""
     surviving: Ints = _NONE
     """For each option, the capacity that is left when its link fails. Empty unless any one link may fail."""
+    supply: Ints = _NONE
+    demand: Ints = _NONE
+    """The most that each node sends, and the most that it takes. A node may do both."""
+
+    @property
+    def has_amounts(self) -> bool:
+        return len(self.supply) > 0
 
     @property
     def has_failures(self) -> bool:
@@ -48,20 +71,47 @@ class Instance(NamedTuple):
 
     @property
     def is_wide(self) -> bool:
-        """Whether some numbers are Python integers, as they do not fit in int64."""
+        """Whether some numbers are Python integers, as they do not fit in int64. Amounts are as wide as capacities."""
         return self.capacity.dtype.hasobject or self.cost.dtype.hasobject or self.flow_cost.dtype.hasobject
+
+    def amounts(self) -> tuple[Ints, Ints]:
+        """The supplies and the demands, of a two-terminal instance too."""
+        if self.has_amounts:
+            return self.supply, self.demand
+        supply, demand = np.zeros((2, self.nodes), self.capacity.dtype)
+        supply[self.source] = demand[self.sink] = self.unlimited
+        return supply, demand
+
+    def with_amounts(self, supply: Ints, demand: Ints) -> "Instance":
+        return self._replace(nodes=len(supply), source=NOWHERE, sink=NOWHERE, supply=supply, demand=demand)
+
+    def with_terminals(self, source: int, sink: int) -> "Instance":
+        return self._replace(source=source, sink=sink, supply=_NONE, demand=_NONE)
+
+    def with_links(self, new: NewLinks) -> "Instance":
+        """The new links come last."""
+        rates = new.flow_cost
+        if rates is None:
+            rates = np.zeros(len(new.cost) if self.has_flow_costs else 0, self.flow_cost.dtype)
+        return self._replace(
+            tail=np.concatenate((self.tail, new.tail)),
+            head=np.concatenate((self.head, new.head)),
+            directed=np.concatenate((self.directed, new.directed)),
+            start=np.concatenate((self.start, self.start[-1] + new.counts.cumsum())),
+            capacity=np.concatenate((self.capacity, new.capacity)),
+            cost=np.concatenate((self.cost, new.cost)),
+            flow_cost=np.concatenate((self.flow_cost, rates)),
+            surviving=np.concatenate((self.surviving, new.capacity)) if self.has_failures else _NONE,
+        )
 
     def without_costs(self) -> "Instance":
         return self._replace(cost=_NONE, flow_cost=_NONE)
 
     def reversed(self) -> "Instance":
-        """With every link turned, and flow going from the sink to the source."""
-        return self._replace(source=self.sink, sink=self.source, tail=self.head, head=self.tail)
-
-    def total_demand(self) -> int:
-        """What the links that stand for demands add up to."""
-        first = len(self.tail) - self.amount_links
-        return int(self.capacity[self.start[first:-1][self.head[first:] == self.sink]].sum())
+        """With every link turned, and flow going from the demands to the supplies."""
+        return self._replace(
+            source=self.sink, sink=self.source, tail=self.head, head=self.tail, supply=self.demand, demand=self.supply
+        )
 
     def empty_choice(self) -> Ints:
         return np.full(len(self.tail), NOTHING, np.int64)

@@ -2,48 +2,37 @@
 
 import numpy as np
 
-from netdesign.model.arrays import Ints
-from netdesign.model.instance import NOTHING, Instance
+from netdesign.model.instance import Instance
+from netdesign.presolve.options import Selection, options_of, without_idle_nodes
 from netdesign.presolve.parts import ReductionTree
-from netdesign.problem.balances import BACKWARDS, FORWARDS, Balances
-from netdesign.problem.problem import Problem
+from netdesign.presolve.reduction import Reduction
+from netdesign.problem.balances import Balances
+from netdesign.problem.incumbent import Question
+from netdesign.problem.problem import Candidate, Problem
 
 
-class Core:
-    """Each node has taken on the balances of what hung on it. `demand` is 0 if nothing need cross the core."""
+class WithoutPendants(Reduction):
+    """The *core*. Each of its nodes has taken on the balances of what hung on it."""
 
     def __init__(self, whole: Instance, balances: Balances, tree: ReductionTree) -> None:
-        self.links = links = tree.core_links()
-        nodes, ends = np.unique(np.stack((whole.tail[links], whole.head[links])), return_inverse=True)
-        ways, balance = balances.ways[links], tree.balance[nodes]
-        tail, head = np.where(ways == BACKWARDS, ends.reshape(2, -1)[::-1], ends.reshape(2, -1))
-        self.demand = int(balance[balance > 0].sum())
+        self.pendants = Candidate(whole.empty_choice(), 0, 0)
+        """The best design so far of the pendant parts. Whoever solves them keeps this and `fixed_cost` up to date."""
+        self._selection = Selection(whole, options_of(whole, tree.is_in_core()), balances.ways)
+        balance, links = np.zeros_like(tree.balance), self._selection.links
+        for ends in (whole.tail[links], whole.head[links]):
+            balance[ends] = tree.balance[ends]
+        supply, demand = np.maximum(balance, 0), np.maximum(-balance, 0)
+        self.demand, core = int(supply.sum()), self._selection.instance.with_amounts(supply, demand)
+        """It is 0 if nothing need cross the core."""
+        if supply.max() == demand.max() == self.demand > 0:
+            core = core.with_terminals(int(supply.argmax()), int(demand.argmax()))
+        self.problem = Problem(without_idle_nodes(core))
 
-        # A lone supply or demand is itself the terminal. Several are joined to a new one.
-        supplies, demands = np.flatnonzero(balance > 0), np.flatnonzero(balance < 0)
-        source, supplies = (int(supplies[0]), supplies[:0]) if len(supplies) == 1 else (len(nodes), supplies)
-        sink, demands = (int(demands[0]), demands[:0]) if len(demands) == 1 else (len(nodes) + 1, demands)
-        amounts = np.append(balance[supplies], -balance[demands])
-        nothing, counts = np.zeros_like(amounts), np.diff(whole.start)[links]
-        start = np.cumsum(np.concatenate(([0], counts, nothing + 1)))
-        self._options = options = np.repeat(whole.start[links] - start[: len(links)], counts) + np.arange(counts.sum())
-        self.problem = Problem(
-            Instance(
-                nodes=len(nodes) + 2,
-                source=source,
-                sink=sink,
-                tail=np.concatenate((tail, np.full(len(supplies), source), demands)),
-                head=np.concatenate((head, supplies, np.full(len(demands), sink))),
-                directed=np.append(ways != FORWARDS | BACKWARDS, nothing + 1),
-                start=start,
-                capacity=np.append(whole.capacity[options], amounts),
-                cost=np.append(whole.cost[options], nothing),
-                unlimited=whole.unlimited,
-                flow_cost=np.append(whole.flow_cost[options], nothing) if whole.has_flow_costs else whole.flow_cost,
-                amount_links=len(amounts),
-            )
-        )
+    def question(self, whole: Question) -> Question:
+        """While the pendant parts have a gap, it is not known how much of a budget they leave."""
+        is_known = self.pendants.cost == self.fixed_cost
+        return Question(self.demand, super().question(whole).budget if is_known else None, whole.epsilon)
 
-    def expand(self, picked: Ints) -> Ints:
-        """A choice for `problem` as one for `links` in the whole."""
-        return np.append(self._options, NOTHING)[picked[: len(self.links)]]
+    def restore(self, design: Candidate) -> Candidate:
+        choice, cost, flow = self.pendants
+        return Candidate(self._selection.restore(design.choice, choice.copy()), cost + design.cost, flow)

@@ -5,40 +5,42 @@ parts are joined first to keep the tree shallow. What is left of any other netwo
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netdesign.graph.decomposition import KIND, LINK, SERIES
 from netdesign.graph.reduction import (
-    DEGREE,
+    EDGES,
     END_A,
     END_B,
     GONE,
     LEFT,
-    LINKS,
-    ONE_WAY,
+    MIDDLE,
+    PENDANTS,
     PIECE,
     RIGHT,
     ReducedGraph,
-    any_edge,
+    add_link,
     clear_graph,
-    compose,
+    eliminate_nodes,
     empty_graph,
-    join,
-    next_edge,
-    take_edge,
 )
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import Instance
 from netdesign.problem.balances import Balances
 
-FIRST_PART, SECOND_PART, SIGN, SHIFT, INNER, FROM_NODE, TO_NODE, LOWEST, HIGHEST, ROOT, PARENT, _MIDDLE, _IS_PENDANT = (
-    range(1, 14)
+FIRST_PART, SECOND_PART, SIGN, SHIFT, INNER, FROM_NODE, TO_NODE, LOWEST, HIGHEST, ROOT, PARENT, _IS_PENDANT = range(
+    1, 13
 )
 """The columns of `parts`, after `KIND`. The first rows are the links, and children come before their parents.
 
 A part takes in between LOWEST and HIGHEST at FROM_NODE, and gives that out at TO_NODE with the INNER balances added.
 SIGN is -1 for a link that it passes from head to tail. ROOT is -1 for a link that has no part in the network.
 """
+
+
+_FIRST_SIZE = 8
+"""Of the parts that are joined in series first."""
 
 
 class ReductionTree:
@@ -48,16 +50,17 @@ class ReductionTree:
         self._links = links = len(instance.tail)
         parts = np.zeros((2 * links, _IS_PENDANT + 1), np.int64)
         self.balance = balances.nodes.copy()
-        """Of each node of the core, with all that hung on it."""
-        graph, waiting = empty_graph(links, instance.nodes), np.empty((2, instance.nodes), np.int64)
-        self.parts = parts[: _reduce(instance, balances, takes_pendants, graph, waiting, self.balance, parts)]
+        """Of each node, with all that hung on it."""
+        graph = empty_graph(links, instance.nodes)
+        self.parts = parts[: _reduce(instance, balances, takes_pendants, graph, self.balance, parts)]
         roots = (self.parts[:, PARENT] == -1).nonzero()[0]
         is_pendant = self.parts[roots, _IS_PENDANT] == 1
         self.pendant_roots, self.core_roots = roots[is_pendant], roots[~is_pendant]
 
-    def core_links(self) -> Ints:
+    def is_in_core(self) -> NDArray[np.bool_]:
+        """For each link."""
         roots = self.parts[: self._links, ROOT]
-        return np.flatnonzero((roots >= 0) & (self.parts[roots, _IS_PENDANT] == 0))
+        return (roots >= 0) & (self.parts[roots, _IS_PENDANT] == 0)
 
     def largest_parts(self, holds: Ints) -> Ints:
         """The parts of which something holds, but not of their parents."""
@@ -67,24 +70,25 @@ class ReductionTree:
 
 @entry
 def _reduce(
-    instance: Instance,
-    balances: Balances,
-    takes_pendants: bool,
-    graph: ReducedGraph,
-    waiting: Table,
-    balance: Ints,
-    out: Table,
+    instance: Instance, balances: Balances, takes_pendants: bool, graph: ReducedGraph, balance: Ints, out: Table
 ) -> int:
     """Output: `balance`, which starts as the nodes' own, and the parts. Returns their number."""
     clear_graph(graph, instance.nodes)
-    rows, edges = len(balances.ways), 0
+    summed = len(balances.ways)
     for link in range(len(balances.ways)):
         out[link, ROOT], out[link, PARENT] = -1, -2
         if balances.ways[link]:
-            graph.pieces[link, KIND], graph.pieces[link, LINKS], graph.pieces[link, ONE_WAY] = LINK, 1, 0
-            rows, edges = join(graph, (instance.tail[link], instance.head[link]), 2 * link, 0, (rows, edges))
-    rows, edges = _eliminate_nodes(graph, (rows, edges), takes_pendants, waiting, balance, out)
-    for edge in range(edges):
+            add_link(graph, link, instance.tail[link], instance.head[link], 0, 0)
+    rows = eliminate_nodes(graph, instance.nodes, takes_pendants, _FIRST_SIZE)
+    for pendant in range(graph.counts[PENDANTS]):
+        piece, a, v = graph.pendants[pendant, 0], graph.pendants[pendant, 1], graph.pendants[pendant, 2]
+        summed = _take_in_balances(graph.pieces, summed, (piece >> 1) + 1, balance, out)
+        _make_root(out, piece, a, v)
+        hanging = out[piece >> 1, INNER] + balance[v]
+        out[piece >> 1, _IS_PENDANT], out[piece >> 1, LOWEST] = 1, -hanging
+        balance[a] += hanging
+    _take_in_balances(graph.pieces, summed, rows, balance, out)
+    for edge in range(graph.counts[EDGES]):
         if graph.edges[edge, PIECE] != GONE:
             _make_root(out, graph.edges[edge, PIECE], graph.edges[edge, END_A], graph.edges[edge, END_B])
     _orient(graph.pieces, balances.amount, out[:rows])
@@ -92,47 +96,15 @@ def _reduce(
 
 
 @kernel
-def _eliminate_nodes(
-    graph: ReducedGraph, counts: tuple[int, int], takes_pendants: bool, waiting: Table, balance: Ints, parts: Table
-) -> tuple[int, int]:
-    """`counts` are those of the parts and of the edges, before and after."""
-    pieces, edges, vertices = graph.pieces, graph.edges, graph.vertices
-    stack, is_waiting, most_links, is_unfinished = waiting[0], waiting[1], 2, True
-    while is_unfinished:
-        size, is_unfinished, most_links = 0, False, 4 * most_links
-        for v in range(len(balance)):
-            is_waiting[v] = 0 < vertices[v, DEGREE] <= 2
-            stack[size], size = v, size + is_waiting[v]
-        while size > 0:
-            v, size = stack[size - 1], size - 1
-            is_waiting[v], a, b = 0, -1, -1
-            if vertices[v, DEGREE] == 1 and takes_pendants:
-                piece, a = take_edge(edges, vertices, any_edge(edges, vertices, v), v)
-                _make_root(parts, piece ^ 1, a, v)
-                hanging = parts[piece >> 1, INNER] + balance[v]
-                parts[piece >> 1, _IS_PENDANT], parts[piece >> 1, LOWEST] = 1, -hanging
-                balance[a] += hanging
-            elif vertices[v, DEGREE] == 2:
-                edge = any_edge(edges, vertices, v)
-                if (
-                    pieces[edges[edge, PIECE] >> 1, LINKS] + pieces[edges[next_edge(edges, edge, v), PIECE] >> 1, LINKS]
-                    > most_links
-                ):
-                    is_unfinished = True
-                    continue
-                left, a = take_edge(edges, vertices, edge, v)
-                right, b = take_edge(edges, vertices, any_edge(edges, vertices, v), v)
-                row = counts[0]
-                parts[row, _MIDDLE], parts[row, SHIFT] = v, balance[v]
-                counts = join(graph, (a, b), compose(pieces, row, SERIES, left ^ 1, right), 0, (row + 1, counts[1]))
-                for new in range(row, counts[0]):
-                    parts[new, INNER] = (
-                        parts[pieces[new, LEFT] >> 1, INNER] + parts[pieces[new, RIGHT] >> 1, INNER] + parts[new, SHIFT]
-                    )
-            for end in (a, b):
-                if end >= 0 and vertices[end, DEGREE] <= 2 and not is_waiting[end]:
-                    stack[size], is_waiting[end], size = end, 1, size + 1
-    return counts
+def _take_in_balances(pieces: Table, first: int, stop: int, balance: Ints, parts: Table) -> int:
+    """Work out INNER for some parts, once all that hung on their nodes is in `balance`. Returns the next part."""
+    for row in range(first, stop):
+        if pieces[row, KIND] == SERIES:
+            parts[row, SHIFT] = balance[pieces[row, MIDDLE]]
+        parts[row, INNER] = (
+            parts[pieces[row, LEFT] >> 1, INNER] + parts[pieces[row, RIGHT] >> 1, INNER] + parts[row, SHIFT]
+        )
+    return max(first, stop)
 
 
 @kernel
@@ -173,6 +145,6 @@ def _orient(pieces: Table, amount: int, parts: Table) -> None:
             )
         if row[KIND] == SERIES:
             row[SHIFT] += parts[first >> 1, INNER]
-            parts[first >> 1, TO_NODE] = parts[second >> 1, FROM_NODE] = row[_MIDDLE]
+            parts[first >> 1, TO_NODE] = parts[second >> 1, FROM_NODE] = pieces[part, MIDDLE]
             parts[second >> 1, LOWEST] += row[SHIFT]
             parts[second >> 1, HIGHEST] += row[SHIFT]

@@ -1,115 +1,100 @@
-"""A demand on some of the options only, as a problem of its own."""
+"""The presolve interface: a reduction, and the way in which an engine's work on it passes to the whole."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
-from netdesign.graph.min_cost_flow import cheapest_flow
+from netdesign.functions.steps import INFINITE
 from netdesign.model.arrays import Ints
-from netdesign.model.instance import NOTHING
-from netdesign.problem.balances import BACKWARDS, FORWARDS
-from netdesign.problem.engine import Engine, Incumbent, Rounds, advance_for, passing_on, until_settled
-from netdesign.problem.options import offer_for_demand
-from netdesign.problem.problem import Problem
+from netdesign.problem.engine import Engine, Rounds, start
+from netdesign.problem.features import Feature
+from netdesign.problem.incumbent import Incumbent, Question
+from netdesign.problem.problem import Candidate, Problem
 from netdesign.runtime.run import Run
 
-_WORK_PER_CALL, _WORK_PER_OPTION = 1_000_000, 2000
-"""For the Python that sets a solve up."""
+
+class Reduction:
+    """A smaller or plainer problem that stands for another, the *whole*."""
+
+    problem: Problem
+    fixed_cost = 0
+    """What it leaves out costs at least this."""
+    keeps_below = INFINITE
+    """Each design of the whole that costs less has its match here, so bounds hold up to this. A heuristic has 0."""
+
+    def question(self, whole: Question) -> Question:
+        return whole if whole.budget is None else whole._replace(budget=whole.budget - self.fixed_cost)
+
+    def restore(self, design: Candidate) -> Candidate:
+        """A design for `problem` as one for the whole, with its true cost."""
+        raise NotImplementedError
 
 
 class Subproblem:
-    """Its designs pass to the incumbent of the whole. `best.bound` holds for these options only."""
+    """A question on a reduction. `best` is its incumbent, whose designs and bounds pass to that of the whole."""
 
-    def __init__(
-        self, whole: Problem, incumbent: Incumbent, is_kept: NDArray[np.bool_], ways: Ints | None = None
-    ) -> None:
-        """`ways` may narrow each link to one direction. The links that stand for amounts are kept as they are."""
-        self._whole, self._incumbent, old = whole, incumbent, whole.instance
-        first_amount = len(old.tail) - old.amount_links
-        self._options = options = np.flatnonzero(is_kept | (np.arange(len(is_kept)) >= old.start[first_amount]))
-        counts = np.diff(np.searchsorted(options, old.start))
-        self._links = links = np.append(np.flatnonzero(counts[:first_amount]), np.arange(first_amount, len(counts)))
-        tail, head, directed = old.tail[links], old.head[links], old.directed[links]
-        if ways is not None:
-            own = np.where(links < first_amount, ways[links], 0)
-            tail, head = np.where(own == BACKWARDS, (head, tail), (tail, head))
-            directed = directed | (own == FORWARDS) | (own == BACKWARDS)
-        nodes, ends = np.unique(np.concatenate(((old.source, old.sink), tail, head)), return_inverse=True)
-        self.problem = Problem(
-            old._replace(
-                nodes=len(nodes),
-                source=ends.item(0),
-                sink=ends.item(1),
-                tail=ends[2 : 2 + len(links)],
-                head=ends[2 + len(links) :],
-                directed=directed,
-                start=np.append(0, counts[links].cumsum()),
-                capacity=old.capacity[options],
-                cost=old.cost[options],
-                flow_cost=old.flow_cost[options] if old.has_flow_costs else old.flow_cost,
-            )
-        )
-        self.best = Incumbent(incumbent.question, self.problem)
-        self.best.cost = incumbent.cost
-        if self.problem.most_flow < incumbent.needed:
-            self.best.prove(incumbent.allowed + 1)
+    def __init__(self, reduction: Reduction, whole: Incumbent) -> None:
+        self._reduction, self._whole = reduction, whole
+        self.best = best = Incumbent(reduction.question(whole.question), reduction.problem)
+        self.restored: Candidate | None = None
+        """The latest design that was offered to the whole."""
+        self._seen: Ints | None = None
+        if best.question.demand is None:
+            best.prove(whole.bound, None)
+        elif best.question.demand > reduction.problem.most_flow:
+            best.prove(INFINITE, None)
 
     def rounds(self, engine: Engine, run: Run) -> Rounds:
-        run.count(_WORK_PER_CALL + _WORK_PER_OPTION * len(self._options))
-        if self.best.is_settled or engine.refusal(self.problem, self.best.question):
+        """Until the subproblem is settled. What it has found is passed on however they end."""
+        self._take_cost_to_beat()
+        try:
+            for _ in start(engine, self.best, run):
+                if self.best.is_settled:
+                    break
+                self.pass_on()
+                yield
+                self._take_cost_to_beat()
+                if self.best.is_settled:
+                    break
+        except Exception:
+            self.pass_on()
+            raise
+        self.pass_on()
+
+    def pass_on(self, again: bool = False) -> None:
+        """A design is restored once, or `again` if the rest of the whole has changed."""
+        reduction, best, whole = self._reduction, self.best, self._whole
+        if reduction.keeps_below:  # What a heuristic ran, or could not prove, is of no account.
+            whole.take_notes(best)
+        if best.choice is not None and (again or best.choice is not self._seen):
+            self._seen, self.restored = best.choice, reduction.restore(Candidate(best.choice, best.cost, best.flow))
+            whole.offer(self.restored, best.found_by)
+        if best.question.demand is not None:
+            whole.prove(min(best.bound + reduction.fixed_cost, reduction.keeps_below), best.proved_by)
             return
-        rounds = until_settled(engine.improve(self.problem, self.best, run), self.best)
-        for _ in passing_on(rounds, self._collect):
-            yield
-            if self._incumbent.cost < self.best.cost:
-                self.best.choice, self.best.cost = None, self._incumbent.cost
+        if best.flow <= whole.flow:
+            whole.cost_bound = max(whole.cost_bound, best.cost_bound + reduction.fixed_cost)
+        if whole.allowed < reduction.keeps_below:
+            whole.prove(best.bound, best.proved_by)
 
-    def deciding(self, engine: Engine, run: Run) -> Rounds:
-        """The rounds, where these options are in every design that the whole is now looking for."""
-        whole, beyond = self._incumbent, self._incumbent.allowed + 1
-        return passing_on(self.rounds(engine, run), lambda: whole.prove(min(self.best.bound, beyond)))
-
-    def try_for(self, work: int, engine: Engine, run: Run) -> bool:
-        """Do rounds until there has been so much work. Returns whether that was enough."""
-        advance_for(self.rounds(engine, run), work, run)
-        return self.best.is_settled
-
-    def _collect(self) -> None:
-        best, whole, instance = self.best, self._incumbent, self._whole.instance
-        if best.choice is not None and best.cost < whole.cost:
-            choice = instance.empty_choice()
-            choice[self._links] = np.append(self._options, NOTHING)[best.choice]
-            offer_for_demand(self._whole, whole, choice, best.cost)
+    def _take_cost_to_beat(self) -> None:
+        if self.best.question.demand is not None and self._whole.cost < INFINITE:
+            self.best.cut_off(self._whole.cost - self._reduction.fixed_cost)
 
 
-class DesignSchedule:
-    """When a tree search stops to look for designs in subproblems: now and then, for a small share of its work."""
+@dataclass(frozen=True)
+class Presolved:
+    """An engine that gets each question through a reduction, or as it is if `reduce` makes none."""
 
-    def __init__(self, run: Run) -> None:
-        self._run = run
-        self._began = self._next_look = run.work
+    reduce: Callable[[Problem, Question], Reduction | None]
+    engine: Engine
+    removes: frozenset[Feature] = frozenset()
+    """The features that no reduced question has."""
 
     @property
-    def is_due(self) -> bool:
-        return self._run.work >= self._next_look
+    def supports(self) -> frozenset[Feature]:
+        return self.engine.supports | self.removes
 
-    @contextmanager
-    def look(self) -> Iterator[int]:
-        """Gives the work that each subproblem may take. The longer this look is, the later comes the next."""
-        run, before = self._run, self._run.work
-        yield (before - self._began) // 50
-        self._next_look = run.work + max(10 * (run.work - before), (run.work - self._began) // 4)
-
-
-def links_in_use(problem: Problem, choice: Ints | None, demand: int) -> NDArray[np.bool_]:
-    """A design takes every option that is free to build. With flow costs, most of those are of no use to it."""
-    if choice is None:
-        return np.zeros(len(problem.largest), bool)
-    cheapest = cheapest_flow(problem.instance, choice, demand) if problem.instance.has_flow_costs else None
-    return np.asarray(cheapest.link_flows != 0 if cheapest else choice != NOTHING)
-
-
-def options_of(problem: Problem, links: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    return np.repeat(links, np.diff(problem.instance.start))
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        if reduction := self.reduce(incumbent.problem, incumbent.question):
+            return Subproblem(reduction, incumbent).rounds(self.engine, run)
+        return self.engine.improve(incumbent, run)

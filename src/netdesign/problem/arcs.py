@@ -5,8 +5,7 @@ from copy import copy
 import numpy as np
 
 from netdesign.model.arrays import Ints
-from netdesign.problem.balances import BACKWARDS, FORWARDS, fix_balances
-from netdesign.problem.options import choice_for
+from netdesign.problem.balances import BACKWARDS, FORWARDS, balances_for
 from netdesign.problem.problem import Problem
 
 
@@ -15,10 +14,9 @@ class Arcs:
 
     def __init__(self, problem: Problem, demand: int) -> None:
         self.instance = instance = problem.instance
-        self.demand, balances = demand, fix_balances(instance, problem.largest, demand)
-        self.balance, self.forced = balances.nodes, balances.forced
-        """`forced` has the flows of the links that must be full. They have no arcs, and cost `fixed_cost`."""
-        self.fixed_cost = choice_for(instance, self.forced)[1]
+        balances = balances_for(problem, demand)
+        self.demand, self.balance = balances.amount, balances.nodes
+        """`demand` leaves out what nodes supply to themselves."""
         owner = instance.option_links()
         ways = np.where((instance.capacity > 0) & (instance.tail != instance.head)[owner], balances.ways[owner], 0)
         by_size = np.lexsort((instance.capacity, owner))
@@ -32,7 +30,7 @@ class Arcs:
     def keep(self, kept: Ints) -> None:
         """Drop all but these places of `option`, and the arcs that are left with none."""
         self.option, self.way, self.number = self.option[kept], self.way[kept], self.number[kept]
-        keys = self._owner[self.option] + self.way * len(self.forced)
+        keys = self._owner[self.option] + self.way * len(self.instance.tail)
         is_first = np.diff(keys, prepend=-1) != 0
         first, self.arc_of, self.key = np.flatnonzero(is_first), is_first.cumsum() - 1, keys[is_first]
         """An arc's key stays the same when others are dropped."""
@@ -61,7 +59,7 @@ class Arcs:
     @property
     def is_uncapacitated(self) -> bool:
         """Whether every option can carry all that is sent. Some cheapest flow is then a forest."""
-        return bool((self.capacity >= min(self.balance[self.balance > 0].sum(), self.demand)).all())
+        return bool((self.capacity >= self.demand).all())
 
     def least_per_arc(self, values: Ints) -> Ints:
         return np.minimum.reduceat(values, self.first[:-1]) if len(values) else values

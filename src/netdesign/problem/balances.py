@@ -4,59 +4,43 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.jit.kernel import entry, kernel
+from netdesign.jit.kernel import entry
 from netdesign.model.arrays import Ints
-from netdesign.model.instance import NOTHING, Instance
+from netdesign.model.instance import NOTHING, NOWHERE, Instance
+from netdesign.problem.problem import Problem
 
 FORWARDS, BACKWARDS = 1, 2
 
 
 class Balances(NamedTuple):
     amount: int
-    """The demand. No link needs to carry more."""
+    """The sum of the positive balances. No link needs to carry more."""
     nodes: Ints
     ways: Ints
-    """For each link, the directions in which its flow is still open. With none, it has no part in the network."""
-    forced: Ints
-    """The flow of each link that has no ways."""
+    """For each link, the directions that its flow may take. With none, it has no part in the network."""
 
 
-def fix_balances(instance: Instance, largest: Ints, demand: int) -> Balances:
-    """If the links at a terminal must all be full, they are taken out, and their other ends get the balances.
-
-    That is how the supplies and demands at the nodes come back out of the standard form.
-    """
-    links = len(largest)
-    balances = Balances(
-        demand, np.zeros(instance.nodes, np.int64), np.empty(links, np.int64), np.zeros(links, np.int64)
-    )
-    _fill(instance, largest, balances)
-    return balances
+def balances_for(problem: Problem, demand: int) -> Balances:
+    """For a question without spare amounts: each side is one node, or adds up to the demand."""
+    supplied, served = (np.minimum(side, demand) for side in problem.instance.amounts())
+    nodes, ways = supplied - served, np.empty(len(problem.largest), np.int64)
+    return Balances(int(_find_ways(problem.instance, problem.largest, nodes, ways)), nodes, ways)
 
 
 @entry
-def _fill(instance: Instance, largest: Ints, out: Balances) -> None:
-    source, sink = instance.source, instance.sink
+def _find_ways(instance: Instance, largest: Ints, balance: Ints, out: Ints) -> int:
+    """Some cheapest flow never enters the only node that sends, or leaves the only one that receives.
+
+    Returns the sum of the positive balances.
+    """
+    amount, source, sink = 0, NOWHERE, NOWHERE
+    for node in range(len(balance)):
+        amount += max(balance[node], 0)
+    for node in range(len(balance) if amount else 0):
+        source, sink = node if balance[node] == amount else source, node if balance[node] == -amount else sink
     for link in range(len(largest)):
         tail, head = instance.tail[link], instance.head[link]
-        # Some cheapest flow never enters the source or leaves the sink.
         ways = FORWARDS if tail != sink and head != source else 0
         ways |= BACKWARDS if head != sink and tail != source and not instance.directed[link] else 0
-        out.ways[link] = 0 if largest[link] == NOTHING else ways
-    out.nodes[source], out.nodes[sink] = out.amount, -out.amount
-    _take_out_if_full(instance, largest, sink, out)
-    _take_out_if_full(instance, largest, source, out)
-
-
-@kernel
-def _take_out_if_full(instance: Instance, largest: Ints, terminal: int, out: Balances) -> None:
-    amount, total = abs(out.nodes[terminal]), 0
-    for link in range(len(largest)):
-        if out.ways[link] and (instance.tail[link] == terminal or instance.head[link] == terminal):
-            total = min(total + instance.capacity[largest[link]], amount + 1)
-    for link in range(len(largest) if total == amount else 0):
-        if out.ways[link] and (instance.tail[link] == terminal or instance.head[link] == terminal):
-            flow = instance.capacity[largest[link]] * (1 if out.ways[link] == FORWARDS else -1)
-            out.ways[link], out.forced[link] = 0, flow
-            out.nodes[instance.tail[link]] -= flow
-            out.nodes[instance.head[link]] += flow
+        out[link] = 0 if largest[link] == NOTHING else ways
+    return amount

@@ -3,15 +3,9 @@
 import numpy as np
 
 from netdesign.functions.steps import END, INFINITE, VALUE, Ragged, as_staircase, sort
-from netdesign.graph.dinic import Flow
-from netdesign.graph.failures import flows_after_failure
-from netdesign.graph.flows import link_flows
-from netdesign.graph.min_cost_flow import cheapest_flow
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Instance
-from netdesign.problem.engine import Incumbent
-from netdesign.problem.problem import Problem
 from netdesign.runtime.metering import require
 
 
@@ -83,35 +77,3 @@ def _fill_choice(instance: Instance, flows: Ints, out: Ints) -> int:
         out[link] = cheapest_option(instance, link, abs(flows[link]))
         total += cost_at(instance, out[link], abs(flows[link]))
     return total
-
-
-def offer_for_demand(problem: Problem, incumbent: Incumbent, choice: Ints, cost: int) -> None:
-    """Offer a design that carries the demand. A budget's search over demands jumps to all that it carries."""
-    if incumbent.question.budget is None or problem.instance.has_flow_costs:
-        incumbent.offer(choice, cost, incumbent.needed)
-    elif problem.instance.has_failures:
-        incumbent.offer(choice, cost, problem.carried(choice))
-    else:
-        most = link_flows(problem.instance, choice, problem.most_flow)
-        incumbent.offer(choice, cost, most.value, most.edges)
-
-
-def ensure_ceiling(problem: Problem, incumbent: Incumbent) -> None:
-    """With no budget and no design, there is nothing to prune by. A flow over all the links gives a first design."""
-    if incumbent.choice is None and incumbent.question.budget is None:
-        offer_trimmed(problem.instance, incumbent, problem.largest)
-
-
-def offer_trimmed(instance: Instance, incumbent: Incumbent, choice: Ints) -> Flow:
-    """Route flow over a choice, and offer as much of the choice as that flow uses. Returns the flow."""
-    limit = incumbent.question.demand or incumbent.bound
-    flow = link_flows(instance, choice, limit)
-    if instance.has_failures:  # Idle links may be backups.
-        value = int(flows_after_failure(instance, choice, limit).min())
-        cheapest = cheapest_flow(instance, choice, value) if instance.has_flow_costs else None
-        incumbent.offer(choice, instance.cost_of(choice) + (cheapest.cost if cheapest else 0), value)
-    elif not instance.has_flow_costs:
-        incumbent.offer(*choice_for(instance, flow.edges), flow.value, flow.edges if flow.value < limit else None)
-    elif flow.value == limit and (cheapest := cheapest_flow(instance, choice, limit)):
-        incumbent.offer(*choice_for(instance, cheapest.link_flows), limit)
-    return flow

@@ -8,29 +8,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from netdesign.problem.engine import (
-    Engine,
-    Incumbent,
-    Question,
-    Refusal,
-    Rounds,
-    advance_for,
-    passing_on,
-    until_settled,
-)
-from netdesign.problem.options import offer_trimmed
-from netdesign.problem.problem import Problem
+from netdesign.problem.engine import Engine, Rounds, advance_for, passing_on, start
+from netdesign.problem.features import BUDGET, Feature
+from netdesign.problem.incumbent import Incumbent, Question
+from netdesign.problem.tuning import DEFAULT, BudgetTuning, Tuning
 from netdesign.runtime.run import Run
 from netdesign.search.secant import Secant
-
-_CLOSE = 1 / 128
-"""Probes stop this far below a demand that they could not decide, or a quarter of epsilon if that is less."""
-
-_PRICED_WITHIN = 32
-"""A design's cost guides the search if its gap is at most one part in this many."""
-
-_FIRST_BOUND_AFTER = 30_000_000
-"""Work on a hard decision, after which probes look for a bound, in case time runs out. They do so again and again."""
 
 
 @dataclass(frozen=True)
@@ -38,26 +21,27 @@ class ByDemands:
     """Lets an engine for demands take budgets too."""
 
     engine: Engine
+    tuning: Tuning = DEFAULT
 
-    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
-        return self.engine.refusal(problem, question._replace(demand=question.demand or problem.most_flow))
+    @property
+    def supports(self) -> frozenset[Feature]:
+        return self.engine.supports | {BUDGET}
 
-    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
-        improve = partial(self.engine.improve, problem, run=run)
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
         if incumbent.question.demand:
-            return improve(incumbent)
-        if not problem.instance.has_flow_costs:
-            offer_trimmed(problem.instance, incumbent, problem.free_choice())
-        return DemandSearch(problem, incumbent, improve, run).rounds()
+            return self.engine.improve(incumbent, run)
+        if not incumbent.problem.instance.has_flow_costs:
+            incumbent.offer_trimmed(incumbent.problem.free_choice(), None)
+        return DemandSearch(incumbent, partial(start, self.engine, run=run), run, self.tuning.budget).rounds()
 
 
 class DemandSearch:
     """Improves the incumbent of a budget. `improve` starts an engine on the incumbent of a decision."""
 
     def __init__(
-        self, problem: Problem, incumbent: Incumbent, improve: Callable[[Incumbent], Rounds], run: Run
+        self, incumbent: Incumbent, improve: Callable[[Incumbent], Rounds], run: Run, tuning: BudgetTuning
     ) -> None:
-        self._problem, self._incumbent, self._improve, self._run = problem, incumbent, improve, run
+        self._incumbent, self._improve, self._run, self._tuning = incumbent, improve, run, tuning
         self._budget = incumbent.allowed
 
     def rounds(self) -> Rounds:
@@ -67,9 +51,9 @@ class DemandSearch:
 
     def probe(self) -> None:
         """Close in on the best flow by a safeguarded secant search, passing over the demands that are hard."""
-        best = self._incumbent
-        secant, hard, may_step = Secant(self._budget, best.bound), None, False
-        close = 1 + min(float(min(best.question.epsilon, 1)) / 4 or _CLOSE, _CLOSE)
+        best, tuning = self._incumbent, self._tuning
+        secant, hard, may_step = Secant(self._budget, best.bound, tuning), None, False
+        close = 1 + min(float(min(best.question.epsilon, 1)) / 4 or tuning.close, tuning.close)
         while not best.is_settled:
             high = best.bound if hard is None else min(best.bound, hard - 1)
             is_close = high < 2 * best.needed and high / best.needed < close
@@ -78,7 +62,7 @@ class DemandSearch:
             # With no costs to go by, the demand just above a close design is the likeliest to end the search.
             demand = best.needed if is_close and may_step else max(secant.next(best.flow, high), best.needed)
             trial, has_stepped = self._probe(demand), is_close and may_step
-            is_priced = trial.cost - trial.bound <= trial.cost // _PRICED_WITHIN
+            is_priced = trial.cost - trial.bound <= trial.cost // tuning.priced_within
             hard, may_step = hard if trial.is_settled else demand, not (is_priced or has_stepped)
             secant.note(demand, (trial.flow, trial.cost) if is_priced else None)
 
@@ -89,7 +73,7 @@ class DemandSearch:
         """
         best, high = self._incumbent, self._incumbent.bound
         step = successes = 0
-        next_bound_after = _FIRST_BOUND_AFTER
+        next_bound_after = self._tuning.first_bound_after
         while best.needed <= (high := min(high, best.bound)):
             flow, trial = best.flow, self._trial(best.needed + min(step, (high - best.needed) // 2))
             began = self._run.work
@@ -118,7 +102,7 @@ class DemandSearch:
         return trial
 
     def _trial(self, demand: int) -> Incumbent:
-        return Incumbent(Question(demand, self._budget), self._problem)
+        return Incumbent(Question(demand, self._budget), self._incumbent.problem)
 
     def _rounds(self, trial: Incumbent) -> Rounds:
         def learn() -> None:
@@ -127,6 +111,6 @@ class DemandSearch:
             if trial.needed <= best.flow:
                 best.cost_bound = max(best.cost_bound, trial.bound)
             if trial.bound > self._budget:
-                best.prove(trial.needed - 1)
+                best.prove(trial.needed - 1, trial.proved_by)
 
-        return passing_on(until_settled(self._improve(trial), trial), learn)
+        return passing_on(self._improve(trial), trial, learn)

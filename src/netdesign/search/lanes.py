@@ -11,38 +11,36 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from netdesign.model.errors import LimitError
-from netdesign.problem.engine import Engine, Incumbent, Question, Refusal, Rounds, advance
-from netdesign.problem.problem import Problem
+from netdesign.problem.engine import Engine, Rounds, start
+from netdesign.problem.features import BUDGET, Feature
+from netdesign.problem.incumbent import Incumbent
+from netdesign.problem.tuning import DEFAULT, Tuning
 from netdesign.runtime.run import Halted, Run, Share
+from netdesign.search.turns import supported_by_any
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
 _POLL_SECONDS = 0.002
-_GROWTH = 1.2
-"""Of the clocks in one period."""
 
 
 @dataclass(frozen=True)
 class SideBySide:
-    """For a demand. The second engine only starts if the first has not finished by the end of its head start."""
+    """For a demand. The second engine only starts if the first has not finished after some work."""
 
     first: Engine
     second: Engine
-    head_start: int = 10_000_000
+    tuning: Tuning = DEFAULT
 
-    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
-        return self.second.refusal(problem, question) and self.first.refusal(problem, question)
+    @property
+    def supports(self) -> frozenset[Feature]:
+        return supported_by_any((self.first, self.second)) - {BUDGET}
 
-    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
-        if self.first.refusal(problem, incumbent.question):
-            yield from self.second.improve(problem, incumbent, run)
-            return
-        with run.share(0.75) as own:
-            first = _Lane(self.first, problem, incumbent, own, 0)
-            while not first.has_ended and (
-                own.work < self.head_start or self.second.refusal(problem, incumbent.question)
-            ):
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        tuning = self.tuning.portfolio
+        with run.share(tuning.memory_of_first_lane) as own:
+            first = _Lane(self.first, incumbent, own, 0)
+            while not first.has_ended and own.work < tuning.second_lane_after:
                 try:
                     first.best.learn(incumbent)
                     first.do_round()
@@ -50,18 +48,18 @@ class SideBySide:
                     incumbent.learn(first.best)
                     own.pass_on_work()
                 yield
-            if incumbent.is_settled or self.second.refusal(problem, incumbent.question):
+            if incumbent.is_settled:
                 return
             run.require_watch()
-            with run.share(0.25) as other:
-                lanes = first, _Lane(self.second, problem, incumbent, other, own.work + 1)
-                yield from _Pair(lanes, run).rounds(incumbent)
+            with run.share(1 - tuning.memory_of_first_lane) as other:
+                lanes = first, _Lane(self.second, incumbent, other, own.work + 1)
+                yield from _Pair(lanes, run).rounds(incumbent, tuning.period_growth)
 
 
 class _Lane:
-    def __init__(self, engine: Engine, problem: Problem, incumbent: Incumbent, run: Share, start: int) -> None:
-        self.run, self._start, self.best = run, start, incumbent.silent_copy()
-        self._rounds = engine.improve(problem, self.best, run)
+    def __init__(self, engine: Engine, incumbent: Incumbent, run: Share, starts_at: int) -> None:
+        self.run, self._start, self.best = run, starts_at, incumbent.silent_copy()
+        self._rounds = start(engine, self.best, run)
         self.notes: list[tuple[int, Incumbent]] = []
         self.settled_at: float = math.inf
         self.has_ended = False
@@ -71,7 +69,7 @@ class _Lane:
         return math.inf if self.has_ended else self._start + self.run.work + 1
 
     def do_round(self) -> None:
-        goes_on = not self.best.is_settled and advance(self._rounds)
+        goes_on = not self.best.is_settled and next(self._rounds, False) is None
         now, best, last = self._start + self.run.work + 1, self.best, self.notes[-1][1] if self.notes else None
         if not (last and goes_on and (last.cost, last.bound) == (best.cost, best.bound)):
             self.notes.append((now, best.silent_copy()))
@@ -96,7 +94,7 @@ class _Pair:
         self._lanes, self._run = lanes, run
         self._jobs: list[Future[None]] = []
 
-    def rounds(self, incumbent: Incumbent) -> Rounds:
+    def rounds(self, incumbent: Incumbent, growth: float) -> Rounds:
         """A period each. A lane that is in a long round as the period ends goes on with it meanwhile."""
         from concurrent.futures import ThreadPoolExecutor
 
@@ -106,7 +104,7 @@ class _Pair:
         now = min(lane.clock for lane in self._lanes)
         try:
             while True:
-                before, now = now, now * _GROWTH
+                before, now = now, now * growth
                 self._work(threads, before, now)
                 now = min(now, self._end)
                 for lane in self._lanes:

@@ -6,13 +6,12 @@ short of where the line through the last two meets the budget. Bisection takes o
 
 import math
 
-_STEPS_SHORT = 1.5
-_MOST_STALLS = 5
+from netdesign.problem.tuning import BudgetTuning
 
 
 class Secant:
-    def __init__(self, budget: int, most_flow: int) -> None:
-        self._budget = budget + 0.5
+    def __init__(self, budget: int, most_flow: int, tuning: BudgetTuning) -> None:
+        self._budget, self._tuning = budget + 0.5, tuning
         self._points = [(0, 0)]
         self._within = (0, 0)
         self._beyond: tuple[int, int] | None = None
@@ -39,11 +38,12 @@ class Secant:
         """A demand above `low`, which the budget meets, and at most `high`."""
         width = high - low
         self._width, self._stalls = (width, 0) if 2 * width <= self._width else (self._width, self._stalls + 1)
-        short = _STEPS_SHORT * self._step_width
+        short = self._tuning.steps_short * self._step_width
         guess = self._crossing(*self._points) if self._has_slope and len(self._points) == 2 else -1.0
         if self._has_slope and self._beyond and not low <= guess <= high + 1 + short:
             guess = self._crossing(self._within, self._beyond)
-        if guess < 0 or self._stalls >= _MOST_STALLS or (guess > high + 1 + short and high < self._most_flow):
+        is_out_of_range = guess < 0 or (guess > high + 1 + short and high < self._most_flow)
+        if is_out_of_range or self._stalls >= self._tuning.most_stalls:
             return math.isqrt(low * high) + 1 if 0 < 4 * low < high else low + (width + 1) // 2
         return min(max(int(min(guess, high + 1) - short) + 1, low + 1), high) if guess <= high + 1 + short else high
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 from netdesign.model.design import Design, Status
 from netdesign.model.errors import InputError, LimitError, first_few
 from netdesign.model.numbers import Exact
-from netdesign.problem.engine import Engine, Incumbent, Question, settle
+from netdesign.problem.engine import Engine, settle
+from netdesign.problem.incumbent import Incumbent, Question
 from netdesign.runtime.run import Halted, Run
 from netdesign.solving.certificate import ensure
 from netdesign.solving.rounding import Rounding, is_float_noise
-from netdesign.solving.selection import Method, engine_for, for_one_answer
+from netdesign.solving.selection import Method, engine_for
 from netdesign.solving.standard_form import StandardForm
 from netdesign.solving.unbounded import cheapest_unbounded_design
 from netdesign.solving.verification import Verified, verify
@@ -23,7 +24,9 @@ class Answer(NamedTuple):
     design: Verified
     bound: int
     status: Status
-    engines: set[str]
+    methods: set[str]
+    found_by: str | None = None
+    proved_by: str | None = None
     doubt: str | None = None
     """Why an engine gave up, if time was not the reason."""
     warning: str | None = None
@@ -35,21 +38,20 @@ class Answer(NamedTuple):
         form, design = self.form, self.design
         bound = form.flow_value(self.bound) if demand is None else form.cost_value(self.bound)
         figures = form.cost_value(design.cost), form.flow_value(design.flow), bound
-        return Design(
-            self.status, *figures, "+".join(sorted(self.engines)), seconds, form.purchases(design, demand or 0)
-        )
+        method, purchases = "+".join(sorted(self.methods)), form.purchases(design, demand or 0)
+        return Design(self.status, *figures, method, seconds, purchases, self.found_by, self.proved_by)
 
 
 def answer(form: StandardForm, question: Question, method: Method, run: Run) -> Answer:
     """At a limit or Ctrl-C, this is where every engine's work ends, and its incumbent becomes the answer."""
-    problem, engine = form.problem, for_one_answer(engine_for(method, form, question), method, form)
-    best, stopped, limit = Incumbent(question, problem, run.report), False, None
+    engine = engine_for(method, form, question)
+    best, stopped, limit = Incumbent(question, form.problem, run.report), False, None
     rounding = None if form.fits else Rounding(engine)
     try:
         if question.budget is not None:
             _refuse_unbounded(form, best, rounding or engine, run)
         if question.demand != 0:
-            settle(rounding or engine, problem, best, run)
+            settle(rounding or engine, best, run)
     except Halted:
         run.raise_if_outgrown()
         if best.choice is None and not method.always_answers:
@@ -59,7 +61,7 @@ def answer(form: StandardForm, question: Question, method: Method, run: Run) -> 
         if best.choice is None and not method.always_answers:
             raise
         stopped, limit = True, limit_message(error, run)
-    best.engines = best.engines or {method.label}
+    best.methods = best.methods or {method.label}
     found = _judge(form, best, stopped, bool(rounding and rounding.has_rounded))
     return found._replace(limit=limit) if found.status == "time_limit" else found
 
@@ -73,14 +75,13 @@ def _refuse_unbounded(form: StandardForm, best: Incumbent, engine: Engine, run: 
     if (unbounded := cheapest_unbounded_design(form.problem, engine, run)) and unbounded.cost <= best.allowed:
         path = first_few(form.link_names(unbounded.used))
         raise InputError(f"the flow is unbounded: the budget buys a path of infinite capacity, by the links {path}")
-    best.prove(form.instance.unlimited - 1)
+    best.prove(form.instance.unlimited - 1, None)
 
 
 def _judge(form: StandardForm, best: Incumbent, stopped: bool, rounded: bool) -> Answer:
     problem, (demand, budget, epsilon) = form.problem, best.question
     choice = (problem.largest if demand else problem.free_choice()) if best.choice is None else best.choice
-    link_flows = best.link_flows if best.flow < form.instance.unlimited else None
-    design = verify(problem, choice, link_flows, sent=best.flow if demand is None else demand)
+    design = verify(problem, choice, sent=best.flow if demand is None else demand)
     ensure(design.flow >= (demand or 0), "the design does not carry the demand")
     ensure(budget is None or design.cost <= budget, "the design costs more than the budget")
     low, high, unit = (
@@ -105,4 +106,4 @@ def _judge(form: StandardForm, best: Incumbent, stopped: bool, rounded: bool) ->
     if not stopped or (is_proved and demand is not None):
         ensure(is_proved or bool(warning) or high <= low * (1 + epsilon), "the design is too far from its bound")
         status = "optimal" if is_proved and is_cheapest else "approximate"
-    return Answer(form, design, best.bound, status, best.engines, best.doubt, warning)
+    return Answer(form, design, best.bound, status, best.methods, best.found_by, best.proved_by, best.doubt, warning)

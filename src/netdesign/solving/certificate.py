@@ -44,7 +44,7 @@ def certify(
     """
     links, nodes = len(choice), instance.nodes
     lists = np.empty(4 * links, np.int64)
-    scratch = _Scratch(np.zeros(nodes, flow.dtype), np.empty((nodes, 3), np.int64), lists[2 * links :])
+    scratch = _Reachability(np.zeros(nodes, flow.dtype), np.empty((nodes, 3), np.int64), lists[2 * links :])
     found = Certificate(0, lists[:links], lists[links : 2 * links])
     check = _check.interpreted if flow.dtype.hasobject or instance.capacity.dtype.hasobject else _check
     fault, value, used_count, cut_count = check(instance, choice, flow, idle_links, scratch, found)
@@ -73,7 +73,7 @@ def certify_cheapest(instance: Instance, choice: Ints, flow: NDArray[Any], price
     return int(np.dot(abs(along).astype(object), rate.astype(object)))
 
 
-class _Scratch(NamedTuple):
+class _Reachability(NamedTuple):
     surplus: Ints
     """Starts at 0."""
     node: Table
@@ -82,7 +82,7 @@ class _Scratch(NamedTuple):
 
 @common_entry
 def _check(
-    instance: Instance, choice: Ints, flow: Ints, idle_links: bool, scratch: _Scratch, out: Certificate
+    instance: Instance, choice: Ints, flow: Ints, idle_links: bool, scratch: _Reachability, out: Certificate
 ) -> tuple[int, int, int, int]:
     """Returns the first fault or -1, the flow's value, and the numbers of links used and cut."""
     fault, used_count = _check_flow(instance, choice, flow, idle_links, scratch, out.used)
@@ -103,7 +103,7 @@ def _check(
 
 @kernel
 def _check_flow(
-    instance: Instance, choice: Ints, flow: Ints, idle_links: bool, scratch: _Scratch, out: Ints
+    instance: Instance, choice: Ints, flow: Ints, idle_links: bool, scratch: _Reachability, out: Ints
 ) -> tuple[int, int]:
     """Check capacities and balances. Lists the links used, and chains their arcs. Returns a fault and their number."""
     tail, head, start, capacity = instance.tail, instance.head, instance.start, instance.capacity
@@ -129,7 +129,7 @@ def _check_flow(
 
 
 @kernel
-def _search_residual(instance: Instance, choice: Ints, flow: Ints, scratch: _Scratch) -> None:
+def _search_residual(instance: Instance, choice: Ints, flow: Ints, scratch: _Reachability) -> None:
     """Mark the nodes that more flow from the source could reach."""
     node = scratch.node
     node[0, _QUEUED], node[instance.source, _REACHED] = instance.source, 1

@@ -24,7 +24,7 @@ class Losses(NamedTuple):
     """Whether a link carried flow, before a failure or after one."""
 
 
-class _Scratch(NamedTuple):
+class _Rerouting(NamedTuple):
     flow: Ints
     node: Table
     next_arc: Ints
@@ -33,13 +33,13 @@ class _Scratch(NamedTuple):
 def losses(instance: Instance, choice: Ints, flow: NDArray[Any]) -> Losses:
     links, dtype = len(choice), instance.capacity.dtype
     found = Losses(np.zeros(links, dtype), (flow != 0).astype(np.int64))
-    scratch = _Scratch(flow.astype(dtype), np.full((instance.nodes, 4), -1, np.int64), np.empty(2 * links, np.int64))
+    scratch = _Rerouting(flow.astype(dtype), np.full((instance.nodes, 4), -1, np.int64), np.empty(2 * links, np.int64))
     (_fail_each.interpreted if dtype.hasobject else _fail_each)(instance, choice, scratch, found)
     return found
 
 
 @entry
-def _fail_each(instance: Instance, choice: Ints, scratch: _Scratch, out: Losses) -> None:
+def _fail_each(instance: Instance, choice: Ints, scratch: _Rerouting, out: Losses) -> None:
     flow, node, next_arc = scratch
     for arc in range(2 * len(choice)):
         if choice[arc >> 1] >= 0:
@@ -71,7 +71,7 @@ def _fail_each(instance: Instance, choice: Ints, scratch: _Scratch, out: Losses)
 
 
 @kernel
-def _find_way_round(instance: Instance, choice: Ints, failed: int, search: int, scratch: _Scratch) -> bool:
+def _find_way_round(instance: Instance, choice: Ints, failed: int, search: int, scratch: _Rerouting) -> bool:
     """Breadth first, from the start of the failed arc to its end. Output: `_CAME_BY` along the way."""
     flow, node, next_arc = scratch
     start, end = _start_of(instance, failed), _start_of(instance, failed ^ 1)

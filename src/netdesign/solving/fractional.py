@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from netdesign.graph.min_cost_flow import cheapest_flow
 from netdesign.model.numbers import Exact
-from netdesign.problem.engine import Question
+from netdesign.problem.incumbent import Question
 from netdesign.runtime.run import Run
 from netdesign.solving.answering import Answer, answer
 from netdesign.solving.rounding import is_float_noise
@@ -51,7 +51,7 @@ def spend_with_flow_costs(
             Fraction(each * finer.cost_unit, 1) / form.cost_unit for each in (found.design.cost, found.bound)
         )
         if cost <= allowed:
-            best = found._replace(bound=found.design.flow, engines=found.engines | best.engines)
+            best = found._replace(bound=found.design.flow, methods=found.methods | best.methods)
         if bound >= allowed or (cost == allowed and found.status == "optimal"):
             return best
         if found.status == "time_limit" or cost >= allowed:
@@ -63,11 +63,10 @@ def spend_with_flow_costs(
 
 def _share_beyond(form: StandardForm, design: Verified, whole: int, allowed: Fraction) -> Fraction:
     """How much of one more unit the design can send within the budget."""
-    choice = form.instance.empty_choice()
-    choice[design.used] = design.choice[design.used]
-    amounts = slice(len(choice) - form.instance.amount_links, None)
-    choice[amounts] = design.choice[amounts]
-    before, after = (cheapest_flow(form.instance, choice, amount) for amount in (whole, whole + 1))
+    linked, choice = form.problem.linked, form.instance.empty_choice()
+    used = design.used[design.used < len(choice)]
+    choice[used] = design.choice[used]
+    before, after = (cheapest_flow(linked, form.problem.on_linked(choice), amount) for amount in (whole, whole + 1))
     if not before or not after or form.problem.carried(choice) <= whole:
         return Fraction(0)
     return (allowed - form.instance.cost_of(choice) - before.cost) / (after.cost - before.cost)

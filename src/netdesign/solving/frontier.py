@@ -13,14 +13,15 @@ from netdesign.engines.ladder.series import Series
 from netdesign.model.design import Design, Status
 from netdesign.model.errors import InputError, LimitError, warn
 from netdesign.model.frontier import Frontier, FrontierPoint
-from netdesign.problem.engine import Incumbent, Question
+from netdesign.problem.incumbent import Incumbent, Question
 from netdesign.runtime.run import Halted, Run
 from netdesign.runtime.supervision import Limits, supervise
 from netdesign.solving.answering import Answer, answer, limit_message
 from netdesign.solving.certificate import ensure
 from netdesign.solving.copies import has_any_number
+from netdesign.solving.portfolio import Reductions
 from netdesign.solving.rounding import Rounding
-from netdesign.solving.selection import Method, engine_for, frontier_engine
+from netdesign.solving.selection import Method, engine_for
 from netdesign.solving.solver import Solver
 from netdesign.solving.standard_form import StandardForm
 from netdesign.solving.unbounded import cheapest_unbounded_design
@@ -40,7 +41,8 @@ class _Tracer:
     def __init__(self, solver: Solver, method: Method, run: Run) -> None:
         self.form = form = _bounded_form(solver)
         self._method, self._run, problem = method, run, form.problem
-        ladder = frontier_engine(engine := engine_for(method, form, Question(budget=0)), form)
+        engine = engine_for(method, form, Question(budget=0))
+        ladder = engine.frontier_engine(problem) if isinstance(engine, Reductions) and form.fits else None
         self.notes = Incumbent(Question(0), problem)
         """Collects the engines that ran, and their doubts."""
         self.warning: str | None = None
@@ -75,23 +77,28 @@ class _Tracer:
                 self.points.pop()
             self.points.append(point)
 
-    def _point(self, design: Verified, bound: int, engines: set[str]) -> _Point:
+    def _point(self, design: Verified, bound: int, methods: set[str], found_by: str | None = None) -> _Point:
         status: Status = "optimal" if design.cost <= bound else "approximate"
-        found = Answer(self.form, design, min(bound, design.cost), status, engines)
+        found = Answer(self.form, design, min(bound, design.cost), status, methods, found_by)
         return _Point(design.flow, design.cost, found.for_user(0.0, 0))
 
     def _on_shared_staircases(self, ladder: Ladder) -> Iterator[_Point]:
-        problem, epsilon = self.form.problem, self._method.epsilon
-        series = Series(Passes(problem, self._run, ladder.tuning), ladder.mesh_engine, self._top)
+        problem, epsilon = self.form.problem.two_terminal, self._method.epsilon
+        series = Series(Passes(problem, self._run, ladder.tuning.ladder), ladder.mesh_engine, self._top)
         if len(problem.meshes) < len(problem.decomposition.blocks):
-            self.notes.engines.add("ladder")
+            self.notes.methods.add("ladder")
         if epsilon is None:
             yield from (_Point(flow, cost) for flow, cost in exact_points(series, self.notes))
             return
         for best in thinned_designs(series, epsilon):
             assert best.choice is not None
-            self.notes.note_engines(best)
-            yield self._point(verify(problem, best.choice), best.bound, best.engines)
+            self.notes.take_notes(best)
+            yield self._point(
+                verify(self.form.problem, best.choice[: len(self.form.instance.tail)]),
+                best.bound,
+                best.methods,
+                best.found_by,
+            )
 
     def _one_by_one(self) -> Iterator[_Point]:
         form, flow, growth = self.form, self.points[0].flow, 1 + (self._method.epsilon or 0)
@@ -104,7 +111,7 @@ class _Tracer:
                 raise LimitError(found.limit) if found.limit else Halted
             if found.status == "approximate" and (found.doubt or not has_noise):
                 self.status = "approximate"
-            self.notes.engines |= found.engines
+            self.notes.methods |= found.methods
             self.warning, flow = self.warning or found.warning, found.design.flow
             yield _Point(flow, found.design.cost, found.for_user(0.0, 0))
 
@@ -135,7 +142,7 @@ def trace(solver: Solver, method: Method, limits: Limits) -> Frontier:
         FrontierPoint(form.flow_value(point.flow), form.cost_value(point.cost), partial(find, point))
         for point in tracer.points
     ]
-    engines = "+".join(sorted(tracer.notes.engines)) or "ladder"
+    engines = "+".join(sorted(tracer.notes.methods)) or "ladder"
     curve = Frontier(points, tracer.status, engines, seconds, solver.failures)
     if tracer.limit:
         raise LimitError(tracer.limit, frontier=curve)

@@ -50,17 +50,17 @@ def inspect(
 
 
 def _irreducible(links: Links) -> list[list[int]]:
-    return irreducible_parts(links.tail.tolist(), links.head.tolist())
+    return irreducible_parts(len(links.index), links.tail, links.head)
 
 
 def _between(solver: Solver, _: Run) -> Overview:
     form = solver.standard_form(lambda *_: None)
     if not solver.failures:
         return _with_everything(form)
-    problem, intact_flow = form.problem, form.flow_value(form.problem.full.flow)
+    problem, intact_flow = form.problem.two_terminal, form.flow_value(form.problem.full.flow)
     if problem.most_flow == problem.full.flow:
         return replace(_with_everything(form), intact_flow=intact_flow)
-    failed = int(flows_after_failure(form.instance, problem.largest, problem.full.flow).argmin())
+    failed = int(flows_after_failure(problem.instance, problem.largest, problem.full.flow).argmin())
     (name,) = form.link_names(np.array([failed]))
     return replace(_with_everything(form, failed), intact_flow=intact_flow, worst_failure=name)
 

@@ -1,4 +1,6 @@
-"""How `auto` shares the work on a mesh among the engines. docs/algorithms.md gives the reasons."""
+"""How `auto` shares a network among the engines. docs/algorithms.md gives the reasons."""
+
+from functools import partial
 
 from netdesign.engines.annealing.engine import Annealing
 from netdesign.engines.branch_and_bound.engine import BranchAndBound
@@ -10,73 +12,123 @@ from netdesign.engines.lagrangian.engine import Lagrangian
 from netdesign.engines.milp.engine import Milp
 from netdesign.engines.piecewise.engine import Piecewise
 from netdesign.engines.send_and_split import SendAndSplit
-from netdesign.problem.engine import Engine
+from netdesign.presolve.amounts import with_balances, with_terminals
+from netdesign.presolve.copies import near_relaxation, stocks_to_narrow
+from netdesign.presolve.reduction import Presolved
+from netdesign.problem.engine import Engine, Rounds, start
+from netdesign.problem.features import (
+    AMOUNTS,
+    BUDGET,
+    FAILURES,
+    FLOW_COSTS,
+    MESHES,
+    ONE_WAY_LINKS,
+    SPARE_AMOUNTS,
+    Feature,
+)
+from netdesign.problem.incumbent import Incumbent, Question
 from netdesign.problem.problem import Problem
+from netdesign.problem.tuning import DEFAULT, Quota, Quotas, Tuning
+from netdesign.runtime.run import Run
 from netdesign.search.demands import ByDemands
 from netdesign.search.lanes import SideBySide
-from netdesign.search.turns import Chosen, InTurn, Race, Runner
+from netdesign.search.turns import Chosen, InTurn, Race, supported_by_any
+
+_EVERYTHING = frozenset({AMOUNTS, BUDGET, FAILURES, FLOW_COSTS, MESHES, ONE_WAY_LINKS, SPARE_AMOUNTS})
+"""What HiGHS takes, as the last resort."""
+_NO_ENGINE = InTurn()
 
 
-def _has_many_demands(problem: Problem) -> bool:
-    """With a demand at many nodes, the plain relaxation is weak and branching does not close its gap."""
-    if "has many demands" not in problem.memo:
-        instance = problem.instance
-        free = instance.option_links()[(instance.cost == 0) & (instance.capacity > 0)]
-        at_sink = (instance.head[free] == instance.sink) | (instance.tail[free] == instance.sink)
-        problem.memo["has many demands"] = at_sink.sum() > 3
-    return bool(problem.memo["has many demands"])
-
-
-def _by_kind(few_demands: Engine, many_demands: Engine, failures: Engine) -> Engine:
-    return Chosen(
-        lambda problem, _: (
-            failures if problem.instance.has_failures else many_demands if _has_many_demands(problem) else few_demands
-        )
+def auto(tuning: Tuning) -> Engine:
+    """Series-parallel parts are reduced. On what is left two lanes of engines work at once, and last of all HiGHS."""
+    quotas, on_few_links = tuning.portfolio, _for_links_in_use(tuning)
+    few, many, failures = (
+        _race(each, on_few_links, tuning)
+        for each in (quotas.with_few_demands, quotas.with_many_demands, quotas.with_failures)
     )
+    second: Engine = _NO_ENGINE if "branch_and_cut" in tuning.without else BranchAndCut(on_few_links, tuning)
+    second = with_balances(second if "lagrangian" in tuning.without else Lagrangian(second, on_few_links, tuning))
+    ours = _by_kind(SideBySide(few, second, tuning), SideBySide(many, second, tuning), failures, tuning)
+    last = _NO_ENGINE if "highs" in tuning.without else highs(tuning)
+    return Reductions(InTurn(ByDemands(ours, tuning), last), tuning)
 
 
-def _after_reductions(mesh: Engine) -> tuple[Engine, ...]:
-    """The series-parallel engines, which hand what they cannot reduce to this one, and then this one."""
-    ladder = Ladder(mesh_engine=mesh)
-    core = Chosen(
-        lambda problem, _: mesh if problem.instance.amount_links or problem.instance.has_flow_costs else ladder
-    )
-    return Piecewise(core_engine=core), ladder, mesh
+def highs(tuning: Tuning) -> Engine:
+    """With a demand at many nodes, rounded flows would add little."""
+    rounded, plain = with_terminals(Milp(tuning)), with_terminals(Milp(tuning._replace(highs_roundings=1)))
+    return Chosen(lambda problem, _: rounded if _is_one_flow(problem) else plain, rounded.supports)
 
 
-def _first_to_accept(engines: tuple[Engine, ...]) -> Engine:
-    return Chosen(
-        lambda problem, question: next((each for each in engines if not each.refusal(problem, question)), engines[-1])
-    )
+class Reductions:
+    """The series-parallel engines, which hand what they cannot reduce to the engine for meshes."""
+
+    def __init__(self, mesh: Engine, tuning: Tuning = DEFAULT, supports: frozenset[Feature] = _EVERYTHING) -> None:
+        self._mesh, self._tuning, self.supports, self._ladder = mesh, tuning, supports, Ladder(mesh, tuning)
+        self._as_ladder = mesh if "ladder" in tuning.without else with_terminals(self._ladder)
+        piecewise = ByDemands(with_balances(Piecewise(Chosen(self._for_core, supports), tuning)), tuning)
+        self._piecewise = mesh if "piecewise" in tuning.without else piecewise
+
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        problem, question, tuning = incumbent.problem, incumbent.question, self._tuning
+        most_flow = question.demand or incumbent.bound
+        if "many_copies" not in tuning.without and stocks_to_narrow(tuning.presolve, problem, most_flow):
+            narrowed = Presolved(partial(near_relaxation, tuning.presolve), Chosen(self._choose, self.supports))
+            return ByDemands(narrowed, tuning).improve(incumbent, run)
+        return start(self._choose(problem, question), incumbent, run)
+
+    def frontier_engine(self, problem: Problem) -> Ladder | None:
+        """The ladder engine, if it would get a budget. It traces a frontier faster than point by point."""
+        return self._ladder if self._choose(problem, Question(budget=0)) is self._as_ladder else None
+
+    def _choose(self, problem: Problem, question: Question) -> Engine:
+        if problem.instance.has_failures:
+            return self._mesh
+        if suits_piecewise(problem, question):
+            return self._piecewise
+        return self._mesh if problem.meshes and _has_many_demands(problem, self._tuning) else self._as_ladder
+
+    def _for_core(self, problem: Problem, _: Question) -> Engine:
+        return self._mesh if problem.instance.has_amounts or problem.instance.has_flow_costs else self._as_ladder
 
 
-_FOR_FAILURES = Race(Runner(GreedyDrop(), 1 / 48, most_alone=500_000_000), Runner(CutProfiles()))
+def suits_piecewise(problem: Problem, question: Question) -> bool:
+    """The ladder engine takes no flow costs, and gains nothing from demands that must all be met."""
+    instance = problem.instance
+    return instance.has_flow_costs or (instance.has_amounts and question.demand == problem.sides[1].total)
 
-_FOR_FEW_LINKS = _first_to_accept(
-    _after_reductions(
-        _by_kind(
-            BranchAndBound(), Race(Runner(BranchAndBound(), 1 / 4), Runner(CutProfiles(most_width=5))), _FOR_FAILURES
-        )
-    )
-)
-"""For the links that a relaxation uses, which are few more than a forest."""
 
-_COMBINATORIAL = _by_kind(
-    few_demands=Race(
-        Runner(BranchAndBound(), 1, 200_000_000),
-        Runner(SendAndSplit(), 2, 190_000_000),
-        Runner(Annealing(_FOR_FEW_LINKS)),
-        Runner(CutProfiles(), 1 / 2),
-    ),
-    many_demands=Race(
-        Runner(BranchAndBound(), 1 / 16, 1_000_000),
-        Runner(SendAndSplit(), 2),
-        Runner(CutProfiles()),
-        Runner(Annealing(_FOR_FEW_LINKS), 1 / 3, -10_000_000),
-    ),
-    failures=_FOR_FAILURES,
-)
+def _for_links_in_use(tuning: Tuning) -> Engine:
+    """For the links that a relaxation or a design uses, which are few more than a forest."""
+    narrow = tuning._replace(cut_profiles=tuning.cut_profiles._replace(most_width=tuning.links_in_use.most_width))
+    few = _race(Quotas(branch_and_bound=Quota()), None, narrow)
+    many = _race(tuning.portfolio.on_links_in_use, None, narrow)
+    return Reductions(_by_kind(few, many, _NO_ENGINE, tuning), tuning, _EVERYTHING - {BUDGET, FAILURES})
 
-_BY_RELAXATIONS = Lagrangian(rest=BranchAndCut(_FOR_FEW_LINKS), solver=_FOR_FEW_LINKS)
 
-AUTO = _after_reductions(InTurn(ByDemands(SideBySide(_COMBINATORIAL, _BY_RELAXATIONS)), Milp()))
+def _race(quotas: Quotas, on_few_links: Engine | None, tuning: Tuning) -> Engine:
+    engines: dict[str, Engine] = {
+        "branch_and_bound": with_balances(BranchAndBound(tuning)),
+        "send_and_split": with_balances(SendAndSplit(tuning)),
+        "annealing": with_balances(Annealing(on_few_links, tuning)),
+        "greedy_drop": GreedyDrop(tuning),
+        "cut_profiles": CutProfiles(tuning),
+    }
+    entered = {name: quota for name, quota in quotas._asdict().items() if quota and name not in tuning.without}
+    return Race(*((engines[name], quota) for name, quota in entered.items()))
+
+
+def _by_kind(few_demands: Engine, many_demands: Engine, failures: Engine, tuning: Tuning) -> Engine:
+    def choose(problem: Problem, _: Question) -> Engine:
+        if problem.instance.has_failures:
+            return failures
+        return many_demands if _has_many_demands(problem, tuning) else few_demands
+
+    return Chosen(choose, supported_by_any((few_demands, many_demands, failures)))
+
+
+def _has_many_demands(problem: Problem, tuning: Tuning) -> bool:
+    return problem.instance.has_amounts and problem.sides[1].nodes > tuning.portfolio.few_demands
+
+
+def _is_one_flow(problem: Problem) -> bool:
+    return not problem.instance.has_amounts or all(side.nodes == 1 for side in problem.sides)

@@ -14,8 +14,10 @@ from numpy.typing import NDArray
 
 from netdesign.model.arrays import Ints
 from netdesign.model.numbers import CEILING
-from netdesign.problem.engine import Engine, Incumbent, Question, Refusal, Rounds, finish, passing_on
-from netdesign.problem.problem import Problem
+from netdesign.problem.engine import Engine, Rounds, finish, passing_on, start
+from netdesign.problem.features import Feature
+from netdesign.problem.incumbent import Incumbent, Question
+from netdesign.problem.problem import Candidate, Problem
 from netdesign.runtime.run import Run
 from netdesign.solving.verification import verify
 
@@ -36,16 +38,18 @@ class Rounding:
         self.has_rounded = False
         """Whether anything had to be rounded after all."""
 
-    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
-        return self._engine.refusal(problem, question)
+    @property
+    def supports(self) -> frozenset[Feature]:
+        return self._engine.supports
 
-    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
-        solves, had_rounded = _RoundedSolves(self._engine, problem, incumbent, run), self.has_rounded
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        solves, had_rounded = _RoundedSolves(self._engine, incumbent, run), self.has_rounded
 
         def note_rounding() -> None:
             self.has_rounded = had_rounded or solves.is_rounded
 
-        return passing_on(solves.max_flow() if incumbent.question.demand is None else solves.min_cost(), note_rounding)
+        rounds = solves.max_flow() if incumbent.question.demand is None else solves.min_cost()
+        return passing_on(rounds, incumbent, note_rounding)
 
 
 class _Units(NamedTuple):
@@ -54,12 +58,14 @@ class _Units(NamedTuple):
 
 
 class _RoundedSolves:
-    def __init__(self, engine: Engine, problem: Problem, incumbent: Incumbent, run: Run) -> None:
-        self._engine, self._problem, self._best, self._run = engine, problem, incumbent, run
-        self._instance = instance = problem.instance
-        self._capacity, self._cost, self._rate = (
-            each.astype(object) for each in (instance.capacity, instance.cost, instance.flow_cost)
-        )
+    def __init__(self, engine: Engine, incumbent: Incumbent, run: Run) -> None:
+        self._engine, self._problem, self._best, self._run = engine, incumbent.problem, incumbent, run
+        self._instance = instance = incumbent.problem.instance
+        self._cost, self._rate = instance.cost.astype(object), instance.flow_cost.astype(object)
+        self._capacity = np.concatenate((instance.capacity, instance.supply, instance.demand)).astype(object)
+        """The options' capacities, and then the supplies and the demands, which are rounded alike."""
+        options, nodes = len(instance.capacity), len(instance.supply)
+        self._supplies, self._demands = slice(options, options + nodes), slice(options + nodes, None)
         # Flow costs multiply flows, so the two share the digits.
         self._largest_flow = math.isqrt(_LARGEST_TOTAL) if instance.has_flow_costs else _LARGEST_TOTAL
         self.is_rounded = False
@@ -70,7 +76,7 @@ class _RoundedSolves:
         best, demand, last = self._best, self._best.needed, None
         if best.choice is None:
             best.cost = self._cost.sum() + self._rate.sum() * demand + 1
-            self._offer(self._problem.largest, demand)
+            self._offer(self._problem.largest, demand, None)
         flow_unit = _unit_for(demand, self._largest_flow)
         while _is_finer((units := self._units(flow_unit, demand, best.cost)).cost, last):
             self.is_rounded, last = max(units) > 1, units.cost
@@ -79,7 +85,7 @@ class _RoundedSolves:
                 problem = self._rounded(capacity, sent + 1, units, best.cost, round_costs_up=False)
                 found = self._solve(problem, Question(sent, None, best.question.epsilon), lambda _: demand)
                 if is_optimistic:
-                    best.prove(found.bound * units.cost)
+                    best.prove(found.bound * units.cost, found.proved_by)
                 if self._holds:
                     break
             yield
@@ -89,11 +95,10 @@ class _RoundedSolves:
         instance, capacity = self._instance, np.minimum(self._capacity, demand)
         sent = demand // unit if is_optimistic and instance.has_flow_costs else _up(demand, unit)
         rounded = _up(capacity, unit) if is_optimistic else capacity // unit
-        if instance.amount_links and demand == instance.total_demand():
-            first = len(instance.tail) - instance.amount_links
-            amounts = instance.start[first:-1]
-            demands = amounts[instance.head[first:] == instance.sink]
-            rounded[amounts] = _up(capacity[amounts], unit) + (0 if is_optimistic else len(demands))
+        if instance.has_amounts and demand == self._problem.sides[1].total:
+            supplies, demands = self._supplies, self._demands
+            spare = 0 if is_optimistic else np.count_nonzero(capacity[demands])
+            rounded[supplies] = _up(capacity[supplies], unit) + spare * (capacity[supplies] > 0)
             rounded[demands] = capacity[demands] // unit if is_optimistic else _up(capacity[demands], unit)
             sent = rounded[demands].sum()
             capacity[demands] = 0
@@ -101,9 +106,9 @@ class _RoundedSolves:
 
     def max_flow(self) -> Rounds:
         best, budget, last = self._best, self._best.allowed, None
-        self._offer(self._problem.free_choice(), 0)
+        self._offer(self._problem.free_choice(), 0, None)
         while _is_finer(unit := _unit_for(best.bound, self._largest_flow), last):
-            top = best.bound // unit + len(self._cost) + 1  # Rounding up adds less than this to any cut.
+            top = best.bound // unit + len(self._capacity) + 1  # Rounding up adds less than this to any cut.
             units = self._units(unit, top * unit, budget)
             self.is_rounded, last = max(units) > 1, unit
             capacity = np.where(
@@ -116,7 +121,7 @@ class _RoundedSolves:
                 question = Question(None, budget // units.cost, best.question.epsilon)
                 found = self._solve(problem, question, lambda flow: min(flow * last, best.bound))  # noqa: B023
                 if is_optimistic:  # With flow costs, a fraction of a further unit may be affordable.
-                    best.prove(found.bound * unit + (unit - 1 if self._instance.has_flow_costs else 0))
+                    best.prove(found.bound * unit + (unit - 1 if self._instance.has_flow_costs else 0), found.proved_by)
                 if self._holds:
                     break
             yield
@@ -134,14 +139,15 @@ class _RoundedSolves:
             return np.where(costs > dearest, dearest // units.cost + 1, rounded).astype(np.int64)  # Too dear stays so.
 
         cost, rate = divided(self._cost), divided(self._rate * units.flow)
-        instance = self._instance._replace(
-            capacity=capacity.astype(np.int64), cost=cost, flow_cost=rate, unlimited=unlimited
-        )
-        if instance.has_failures:
-            left = np.minimum(_up(instance.surviving, units.flow), capacity)
-            instance = instance._replace(
-                surviving=np.where(instance.surviving == self._capacity, capacity, left).astype(np.int64)
-            )
+        true, sizes = self._instance, capacity.astype(np.int64)
+        instance = true._replace(capacity=sizes[: len(cost)], cost=cost, flow_cost=rate, unlimited=unlimited)
+        if true.has_amounts:
+            sizes[len(cost) :][self._capacity[len(cost) :] == true.unlimited] = unlimited
+            instance = instance.with_amounts(sizes[self._supplies], sizes[self._demands])
+        if true.has_failures:
+            left = np.minimum(_up(true.surviving, units.flow), instance.capacity)
+            surviving = np.where(true.surviving == true.capacity, instance.capacity, left)
+            instance = instance._replace(surviving=surviving.astype(np.int64))
         return self._problem.with_numbers(instance)
 
     def _solve(self, problem: Problem, question: Question, true_flow: Callable[[int], int]) -> Incumbent:
@@ -150,18 +156,18 @@ class _RoundedSolves:
         if question.demand == 0 or problem.most_flow < (question.demand or 0):
             return found
         try:
-            finish(self._engine.improve(problem, found, self._run), found)
+            finish(start(self._engine, found, self._run), found)
         finally:
-            self._best.note_engines(found)
-            self._holds = found.choice is None or self._offer(found.choice, true_flow(found.flow))
+            self._best.take_notes(found)
+            self._holds = found.choice is None or self._offer(found.choice, true_flow(found.flow), found.found_by)
         return found
 
-    def _offer(self, choice: Ints, sent: int) -> bool:
+    def _offer(self, choice: Ints, sent: int, by: str | None) -> bool:
         carried, (demand, budget, _) = self._problem.carried(choice), self._best.question
         if carried < (demand or 0):
             return False
         design = verify(self._problem, choice, sent=min(sent, carried))
-        self._best.offer(design.choice, design.cost, design.flow, design.link_flows)
+        self._best.offer(Candidate(design.choice[: len(choice)], design.cost, design.flow), by)
         return budget is None or design.cost <= budget
 
 

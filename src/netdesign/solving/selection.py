@@ -1,4 +1,4 @@
-"""The one place where engines are chosen: by the method that the user names, and by what each engine accepts."""
+"""The one place where an engine is chosen: by the method that the user names, if it supports the question."""
 
 from collections.abc import Iterable
 from fractions import Fraction
@@ -6,30 +6,47 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.engines.ladder.engine import Ladder
-from netdesign.engines.milp.engine import Milp
 from netdesign.engines.paper.circulation import Circulation
 from netdesign.engines.paper.lattice import Lattice, OffLatticeError, check_basis
-from netdesign.engines.piecewise.engine import Piecewise
+from netdesign.graph.irreducible import irreducible_parts
 from netdesign.model.errors import InputError, NetDesignError, NotSeriesParallelError, first_few, quoted
+from netdesign.model.instance import NOTHING
 from netdesign.model.numbers import Exact, exact
-from netdesign.presolve.copies import ManyCopies
-from netdesign.problem.engine import Engine, Question, Refusal
-from netdesign.solving.portfolio import AUTO
+from netdesign.presolve.amounts import spare_amounts
+from netdesign.problem.balances import balances_for
+from netdesign.problem.engine import Engine, Rounds, unsupported
+from netdesign.problem.features import AMOUNTS, BUDGET, FLOW_COSTS, MESHES, ONE_WAY_LINKS, SPARE_AMOUNTS, Feature
+from netdesign.problem.incumbent import Incumbent, Question
+from netdesign.problem.problem import Problem
+from netdesign.problem.tuning import DEFAULT, Tuning
+from netdesign.runtime.run import Run
+from netdesign.solving.portfolio import Reductions, auto, highs, suits_piecewise
 from netdesign.solving.standard_form import StandardForm
 
-ENGINES: dict[str, tuple[Engine, ...]] = {
-    "auto": AUTO,
-    "ladder": (Piecewise(), Ladder()),
-    "circulation": (Circulation(),),
-    "lattice": (Lattice(),),
-    "mip": (Milp(),),
-}
-"""Each method's engines. The first that accepts a question gets it."""
 
+class _NoMeshes:
+    """Stands where `auto` has its engines for meshes. Rounding can undo the balances that let a network reduce."""
+
+    supports = frozenset({AMOUNTS, BUDGET, FLOW_COSTS, MESHES, ONE_WAY_LINKS, SPARE_AMOUNTS})
+
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        incumbent.doubt = "the rounded network is not series-parallel"
+        return iter(())
+
+
+def engines(tuning: Tuning) -> dict[str, Engine]:
+    """For each method."""
+    return {
+        "auto": auto(tuning),
+        "ladder": Reductions(_NoMeshes(), tuning, _NoMeshes.supports),
+        "circulation": Circulation(),
+        "lattice": Lattice(),
+        "mip": highs(tuning),
+    }
+
+
+ENGINES = engines(DEFAULT)
 METHODS = tuple(ENGINES)
-
-_FEW_COPIES = 64
 
 
 class Method(NamedTuple):
@@ -63,50 +80,46 @@ def choose_method(name: str, epsilon: object, basis: Iterable[object] | None = N
 
 
 def engine_for(method: Method, form: StandardForm, question: Question) -> Engine:
-    """The first of the method's engines that accepts. If none does, an error says why in the user's terms."""
-    for engine in ENGINES[method.name]:
-        if not (refusal := engine.refusal(form.problem, question)):
-            if method.basis is not None and form.fits and form.problem.most_flow and question.demand != 0:
-                _check_basis(form, method.basis)
-            return engine
-    raise _refused(method, form, refusal)
+    """The method's engine. If it does not support the question, an error says why in the user's terms."""
+    engine, problem = ENGINES[method.name], form.problem
+    if feature := unsupported(engine, problem, question):
+        raise _refused(method, form, feature)
+    if method.name == "ladder" and not _reduces(problem, question):
+        raise _refused(method, form, MESHES)
+    if method.basis is not None and form.fits and problem.most_flow and question.demand != 0:
+        _check_basis(form, method.basis)
+    return engine
 
 
-def for_one_answer(engine: Engine, method: Method, form: StandardForm) -> Engine:
-    """An engine for a single point of the frontier. It need not look at every number of copies."""
-    return ManyCopies(engine) if form.most_copies > _FEW_COPIES and method.name == "auto" and form.fits else engine
+def _reduces(problem: Problem, question: Question) -> bool:
+    """Whether the series-parallel engines leave nothing for another."""
+    if not problem.meshes or not suits_piecewise(problem, question):
+        return not problem.meshes
+    if reduction := spare_amounts(problem, question):
+        problem = reduction.problem
+    instance = problem.instance
+    is_useful = problem.largest != NOTHING if instance.is_wide else balances_for(problem, question.demand or 1).ways > 0
+    return not irreducible_parts(instance.nodes, instance.tail[is_useful], instance.head[is_useful])
 
 
-def _refused(method: Method, form: StandardForm, refusal: Refusal | None) -> NetDesignError:
+def _refused(method: Method, form: StandardForm, feature: Feature) -> NetDesignError:
     problem = form.problem
-    match refusal:
-        case Refusal.MESH:
-            nodes = form.users_nodes(problem.mesh_nodes(problem.meshes[0]))
-            return NotSeriesParallelError(
-                f"the {method.name} method needs a series-parallel network between source and sink, but the part on "
-                f"{first_few(nodes, 8)} does not reduce; the auto method solves any network",
-                nodes,
-            )
-        case Refusal.ONE_WAY_LINK:
-            on_the_way = np.unique(problem.decomposition.links())
-            name = form.link_names(on_the_way[form.instance.directed[on_the_way] == 1])[0]
-            return InputError(
-                f"the {method.name} method is for two-way links only, but link {name!r} is one-way; "
-                "the auto method takes both kinds"
-            )
-    lack: dict[Refusal | None, str] = {
-        Refusal.FLOW_COSTS: "flow costs",
-        Refusal.FAILURES: "failures",
-        Refusal.AMOUNTS: "supplies and demands at the nodes",
-    }
-    return InputError(
-        f"the {method.name} method does not take {lack.get(refusal, 'this network')}; the auto method does"
-    )
-
-
-def frontier_engine(engine: Engine, form: StandardForm) -> Ladder | None:
-    """The engine, if it can trace a whole frontier faster than point by point."""
-    return engine if isinstance(engine, Ladder) and form.fits else None
+    if feature is MESHES:
+        nodes = form.users_nodes(problem.mesh_nodes(problem.meshes[0]))
+        return NotSeriesParallelError(
+            f"the {method.name} method needs a series-parallel network between source and sink, but the part on "
+            f"{first_few(nodes, 8)} does not reduce; the auto method solves any network",
+            nodes,
+        )
+    if feature is ONE_WAY_LINKS:
+        on_the_way = np.unique(problem.decomposition.links())
+        name = form.link_names(on_the_way[problem.linked.directed[on_the_way] == 1])[0]
+        return InputError(
+            f"the {method.name} method is for two-way links only, but link {name!r} is one-way; "
+            "the auto method takes both kinds"
+        )
+    other = "; the auto method does" if feature in ENGINES["auto"].supports else ""
+    return InputError(f"the {method.name} method does not take {feature.name}{other}")
 
 
 def _check_basis(form: StandardForm, basis: list[Exact]) -> None:

@@ -43,8 +43,8 @@ def infeasible(form: StandardForm, demand: Exact) -> InfeasibleError:
 
 
 def _cannot_survive(form: StandardForm, demand: Exact) -> InfeasibleError:
-    problem, most = form.problem, form.flow_value(form.problem.most_flow)
-    after = flows_after_failure(form.instance, problem.largest, problem.full.flow)
+    problem, most = form.problem.two_terminal, form.flow_value(form.problem.most_flow)
+    after = flows_after_failure(problem.instance, problem.largest, problem.full.flow)
     fatal = form.link_names(np.flatnonzero(after < min(-(-demand // form.capacity_unit), form.instance.unlimited)))
     short = form.users_nodes(Shortfall(form, int(after.argmin())).short) if form.terminals.has_amounts else []
     return InfeasibleError(
@@ -61,12 +61,12 @@ class Shortfall:
     """The minimum cut nearest the sink, with everything bought. Any node behind it could be the one to go short."""
 
     def __init__(self, form: StandardForm, failed: int | None = None) -> None:
-        self._form, instance = form, form.instance if failed is None else with_failed(form.instance, failed)
-        turned = instance.reversed()
-        flow = link_flows(turned, form.problem.largest, instance.unlimited)
+        self._form, problem = form, form.problem.two_terminal
+        turned = (problem.instance if failed is None else with_failed(problem.instance, failed)).reversed()
+        flow = link_flows(turned, problem.largest, turned.unlimited)
         self._is_behind, self._flows = flow.source_side, flow.edges
         crossing = links_across(turned, flow.source_side)
-        self.cut: Ints = crossing[form.problem.largest[crossing] >= 0]
+        self.cut: Ints = crossing[problem.largest[crossing] >= 0]
         unlimited_sinks = form.terminals.sinks
         self.short = [node for node in form.terminals.all_sinks() if self._is_behind[node] or node in unlimited_sinks]
 
@@ -80,7 +80,7 @@ class Shortfall:
         """The short nodes of each connected part behind the cut, and the links that lead into it."""
         import networkx
 
-        instance, real = self._form.instance, slice(len(self._form.instance.tail) - self._form.instance.amount_links)
+        instance, real = self._form.problem.linked, slice(len(self._form.instance.tail))
         graph = networkx.empty_graph(self.short)
         inside = self._is_behind[instance.tail[real]] & self._is_behind[instance.head[real]]
         graph.add_edges_from(
@@ -89,7 +89,7 @@ class Shortfall:
         part_of = np.full(instance.nodes, -1)
         for number, part in enumerate(networkx.connected_components(graph)):
             part_of[list(part)] = number
-        part_of[self._form.terminals.sinks] = part_of[instance.sink]  # The standard form has them as one node.
+        part_of[self._form.terminals.sinks] = part_of[instance.sink]  # `linked` has them as one node.
         members: dict[int, list[int]] = {}
         for node in self.short:
             members.setdefault(part_of.item(node), []).append(node)

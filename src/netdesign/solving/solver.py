@@ -11,7 +11,7 @@ from netdesign.model.errors import InputError, LimitError, warn
 from netdesign.model.links import Links
 from netdesign.model.numbers import Exact, exact
 from netdesign.model.terminals import Terminals
-from netdesign.problem.engine import Question
+from netdesign.problem.incumbent import Question
 from netdesign.runtime.run import Run
 from netdesign.runtime.supervision import Limits, supervise
 from netdesign.solving.answering import Answer, answer

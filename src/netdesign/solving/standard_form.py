@@ -1,7 +1,4 @@
-"""The standard form: plain links with options, in whole units, between one source and one sink. And the way back.
-
-A node's supply becomes a free link from the source, and its demand a free link to the sink.
-"""
+"""The standard form: plain links with options, and the nodes' amounts, all in whole units. And the way back."""
 
 import math
 from fractions import Fraction
@@ -12,11 +9,12 @@ from numpy.typing import NDArray
 
 from netdesign.model.arrays import Ints
 from netdesign.model.design import NodeColumns, Purchases
-from netdesign.model.instance import Instance
+from netdesign.model.instance import NOWHERE, Instance
 from netdesign.model.links import Links
 from netdesign.model.numbers import CEILING, Amounts, Exact, common_unit, plain
 from netdesign.model.terminals import Terminals
 from netdesign.problem.problem import Problem
+from netdesign.problem.terminals import amounts_as_links, limited_nodes
 from netdesign.solving.copies import Enough, plain_links
 from netdesign.solving.verification import Verified
 
@@ -30,30 +28,17 @@ class StandardForm:
         """With flow costs, `most_sent` is a flow that must be a whole number of units and count as finite."""
         self.links, self.terminals = links, terminals
         self._plain = own = plain_links(links, enough, failures)
-        nodes, tail, head, capacity, cost = own.nodes, own.tail, own.head, own.capacity, own.cost
-        sources, sinks = terminals.sources or [nodes], terminals.sinks or [nodes + (not terminals.sources)]
-        nodes += (not terminals.sources) + (not terminals.sinks)
-        self.instance = Instance(
-            nodes,
-            sources[0],
-            sinks[0],
-            tail,
-            head,
-            own.directed,
-            own.start,
-            capacity.units,
-            cost.units,
-            capacity.total + 1,
-        )
-        self.capacity_unit, self.cost_unit = capacity.unit, cost.unit
-        if terminals.has_amounts or own.flow_cost:
+        self.capacity_unit, self.cost_unit = own.capacity.unit, own.cost.unit
+        columns = own.tail, own.head, own.directed, own.start, own.capacity.units, own.cost.units
+        self.instance = Instance(own.nodes, NOWHERE, NOWHERE, *columns, own.capacity.total + 1)
+        if terminals.has_amounts or own.flow_cost or len(terminals.sources) + len(terminals.sinks) > 2:
             self._add_amounts(most_sent if own.flow_cost else 0)
+        else:
+            self.instance = self.instance.with_terminals(terminals.sources[0], terminals.sinks[0])
         if own.flow_cost:
             self._add_flow_costs(own.flow_cost)
-        if len(sources) + len(sinks) > 2:  # The sources without a limit act as one node, and so do such sinks.
-            merged = np.arange(nodes, dtype=np.int64)
-            merged[sources], merged[sinks] = sources[0], sinks[0]
-            self.instance = self.instance._replace(tail=merged[self.instance.tail], head=merged[self.instance.head])
+        if not terminals.has_amounts:  # The sources then merge into one node, and so do the sinks.
+            self.instance = amounts_as_links(self.instance)
         if failures and len(self.instance.cost):
             self.instance = self.instance._replace(surviving=self._surviving())
         self.problem = Problem(self.instance)
@@ -61,48 +46,34 @@ class StandardForm:
         """Whether the engines can take the numbers as they are."""
         if own.flow_cost:
             self.fits &= self.cost_of_everything() < CEILING // 8
+        if self.fits and own.copies is not None:
+            self.problem.most_copies = int(own.copies.max(initial=1))
 
     def _add_amounts(self, most_sent: Exact) -> None:
-        instance, own = self.instance, self._plain
-        sides = [side or Amounts.of([]) for side in (self.terminals.supply, self.terminals.demand)]
-        self._supplies, self._demands = (np.flatnonzero(side.units) for side in sides)
-        columns = [own.capacity, *sides]
-        unit = common_unit([*(column.unit for column in columns if column.total), most_sent])
+        terminals, own = self.terminals, self._plain
+        columns = [own.capacity, *(side or Amounts.of([]) for side in (terminals.supply, terminals.demand))]
+        self.capacity_unit = unit = common_unit([*(column.unit for column in columns if column.total), most_sent])
         unlimited = int(max(sum(column.total * column.unit for column in columns), most_sent) // unit) + 1
-        capacity, supply, demand = (column.in_units(unit, unlimited) for column in columns)
-        count = len(self._supplies) + len(self._demands)
-        self.capacity_unit = unit
-        self.instance = instance._replace(
-            tail=np.concatenate((own.tail, np.full(len(self._supplies), instance.source), self._demands)),
-            head=np.concatenate((own.head, self._supplies, np.full(len(self._demands), instance.sink))),
-            directed=np.append(own.directed, np.ones(count, np.int64)),
-            start=np.append(own.start, own.start[-1] + 1 + np.arange(count)),
-            capacity=np.concatenate((capacity, supply[self._supplies], demand[self._demands])),
-            cost=np.append(instance.cost, np.zeros(count, instance.cost.dtype)),
-            unlimited=unlimited,
-            amount_links=count,
-        )
+        capacity, *sides = (column.in_units(unit, unlimited) for column in columns)
+        amounts = np.zeros((2, own.nodes), capacity.dtype)
+        for side, limited, nodes in zip(amounts, sides, (terminals.sources, terminals.sinks), strict=True):
+            side[: len(limited)], side[nodes] = limited, unlimited
+        self.instance = self.instance._replace(capacity=capacity, unlimited=unlimited).with_amounts(*amounts)
 
     def _add_flow_costs(self, flow_cost: Amounts) -> None:
         columns = [self._plain.cost, Amounts(flow_cost.units, flow_cost.unit * self.capacity_unit, flow_cost.total)]
         self.cost_unit = unit = common_unit([column.unit for column in columns if column.total])
         cost, rate = (column.in_units(unit, int(column.total * column.unit // unit) + 1) for column in columns)
-        cost, rate = (np.append(each, np.zeros(self.instance.amount_links, each.dtype)) for each in (cost, rate))
         self.instance = self.instance._replace(cost=cost, flow_cost=rate)
 
     def _surviving(self) -> NDArray[Any]:
-        """Of a link that stands for several copies, one fails. Amounts and setup costs never do."""
-        own, reliable, amounts = self._plain, self.links.reliable, np.zeros(self.instance.amount_links, np.int64)
+        """Of a link that stands for several copies, one fails. A setup cost never does."""
+        own, reliable = self._plain, self.links.reliable
         copies = np.ones(len(own.tail), np.int64) if own.copies is None else own.copies
         if reliable is not None:
             copies = copies * (1 - (reliable if own.origin is None else reliable[own.origin]))
-        copies, capacity = np.append(copies, amounts)[self.instance.option_links()], self.instance.capacity
+        copies, capacity = copies[self.instance.option_links()], self.instance.capacity
         return np.where(copies > 0, capacity - capacity // np.maximum(copies, 1), capacity)
-
-    @property
-    def most_copies(self) -> int:
-        """In any one batch."""
-        return 1 if self._plain.copies is None else int(self._plain.copies.max(initial=1))
 
     def cost_of_everything(self) -> int:
         """No design costs more, with all the flow that it could send."""
@@ -130,7 +101,7 @@ class StandardForm:
         instance, own, flows = self.instance, self._plain, design.link_flows
         if design.flow >= instance.unlimited:
             flows = np.sign(flows).astype(object) * (demand / Fraction(self.capacity_unit) or 1)
-        used = design.used[design.used < len(own.tail)] if instance.amount_links else design.used
+        used = design.used[design.used < len(own.tail)]
         options = design.choice[used]
         capacity, cost, flow, copies = instance.capacity[options], instance.cost[options], flows[used], None
         flow_cost = (
@@ -138,8 +109,10 @@ class StandardForm:
             if instance.has_flow_costs
             else None
         )
-        if own.origin is not None and own.copies is not None:
+        batches = np.column_stack((options, np.ones_like(options)))
+        if own.origin is not None and own.copies is not None and own.option_origin is not None:
             copies = own.copies[used]
+            batches = np.column_stack((own.option_origin[options], copies))[copies > 0]
             used, starts = np.unique(own.origin[used], return_index=True)
             capacity, flow = (np.where(copies > 0, column, 0).astype(object) for column in (capacity, flow))
             capacity, cost, flow, copies = (np.add.reduceat(each, starts) for each in (capacity, cost, flow, copies))
@@ -154,6 +127,7 @@ class StandardForm:
             cost=cost,
             flow=flow,
             copies=copies,
+            batches=batches,
             cut=self._users_links(design.cut),
             capacity_unit=self.capacity_unit,
             cost_unit=self.cost_unit,
@@ -166,11 +140,12 @@ class StandardForm:
         )
 
     def node_flows(self, flows: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-        """What each node supplies and what it is served, given each link's flow."""
+        """What each node supplies and what it is served, given the flows on `Problem.linked`."""
         own, terminals = self._plain, self.terminals
         real, amounts = flows[: len(own.tail)], flows[len(own.tail) :]
         supplied, served, leaving = np.zeros((3, own.nodes), flows.dtype)
-        supplied[self._supplies], served[self._demands] = amounts[: len(self._supplies)], amounts[len(self._supplies) :]
+        supplies, demands = (limited_nodes(self.instance, side) for side in self.instance.amounts())
+        supplied[supplies], served[demands] = amounts[: len(supplies)], amounts[len(supplies) :]
         if terminals.sources or terminals.sinks:
             np.add.at(leaving, own.tail, real)
             np.subtract.at(leaving, own.head, real)
@@ -179,5 +154,5 @@ class StandardForm:
         return supplied, served
 
     def _users_links(self, links: Ints) -> Ints:
-        links = links[links < len(self._plain.tail)] if self.instance.amount_links else links
+        links = links[links < len(self._plain.tail)]
         return links if self._plain.origin is None else np.unique(self._plain.origin[links])

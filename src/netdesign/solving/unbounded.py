@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from netdesign.model.arrays import Ints
 from netdesign.model.instance import Instance
-from netdesign.problem.engine import Engine, Incumbent, Question, settle
+from netdesign.problem.engine import Engine, settle
+from netdesign.problem.incumbent import Incumbent, Question
 from netdesign.problem.problem import Problem
 from netdesign.runtime.run import Run
 from netdesign.solving.verification import Verified, verify
@@ -20,29 +21,26 @@ from netdesign.solving.verification import Verified, verify
 
 def cheapest_unbounded_design(problem: Problem, engine: Engine, run: Run) -> Verified | None:
     """None if every design's flow is finite. With failures one path is not enough, and the engine finds the design."""
-    instance = problem.instance
+    instance = problem.linked
     if problem.most_flow < instance.unlimited:
         return None
     is_free_to_use = instance.flow_cost == 0 if instance.has_flow_costs else True
     is_infinite = (instance.capacity >= instance.unlimited) & is_free_to_use
     choice = (
-        _surviving_paths(problem, is_infinite, engine, run)
+        _surviving_paths(instance, is_infinite, engine, run)
         if instance.has_failures
         else _shortest_path(instance, np.flatnonzero(is_infinite))
     )
-    return None if choice is None else verify(problem, choice)
+    return None if choice is None else verify(problem, choice[: len(problem.largest)])
 
 
-def _surviving_paths(problem: Problem, is_infinite: NDArray[np.bool_], engine: Engine, run: Run) -> Ints | None:
-    instance = problem.instance
+def _surviving_paths(instance: Instance, is_infinite: NDArray[np.bool_], engine: Engine, run: Run) -> Ints | None:
     capacity, surviving = is_infinite.astype(np.int64), (is_infinite & (instance.surviving > 0)).astype(np.int64)
-    paths = Problem(
-        instance._replace(capacity=capacity, surviving=surviving, flow_cost=capacity[:0], unlimited=2, amount_links=0)
-    )
+    paths = Problem(instance._replace(capacity=capacity, surviving=surviving, flow_cost=capacity[:0], unlimited=2))
     if not paths.most_flow:
         return None
     best = Incumbent(Question(1), paths)
-    settle(engine, paths, best, run)
+    settle(engine, best, run)
     return best.choice
 
 

@@ -16,7 +16,10 @@ from netdesign.solving.failure_certificate import losses
 
 
 class Verified(NamedTuple):
-    """A design in the instance's units. Only the links in `used` are bought."""
+    """A design in the instance's units. Only the links in `used` are bought.
+
+    Its links are those of `Problem.linked`, so the last of them tell what each node supplies and is served.
+    """
 
     cost: int
     flow: int
@@ -27,14 +30,9 @@ class Verified(NamedTuple):
     worst_failure: int | None = None
 
 
-def verify(problem: Problem, choice: Ints, link_flows: NDArray[Any] | None = None, sent: int | None = None) -> Verified:
-    """Certify a choice's flow: the most that it carries or, with flow costs, the cheapest way to send `sent`.
-
-    `link_flows` may give a maximum flow, which then need not be found again.
-    """
-    instance = problem.instance
-    if instance.amount_links:  # Every supply and demand is there, whether an engine had a use for it or not.
-        choice = np.append(choice[: -instance.amount_links], problem.largest[-instance.amount_links :])
+def verify(problem: Problem, choice: Ints, sent: int | None = None) -> Verified:
+    """Certify a choice's flow: the most that it carries or, with flow costs, the cheapest way to send `sent`."""
+    instance, choice = problem.linked, problem.on_linked(choice)
     flow_cost = 0
     if instance.has_flow_costs and sent is not None:
         cheapest = cheapest_flow(instance, choice, sent)
@@ -44,7 +42,7 @@ def verify(problem: Problem, choice: Ints, link_flows: NDArray[Any] | None = Non
             cheapest.link_flows,
             certify_cheapest(instance, choice, cheapest.link_flows, cheapest.prices),
         )
-    elif link_flows is None or instance.has_failures:
+    else:
         choice, link_flows = _maximum_flow(problem, choice)
     is_maximum = not instance.has_flow_costs or sent is None
     value, used, cut = certify(problem.costless, choice, link_flows, instance.has_failures, is_maximum)
@@ -57,13 +55,15 @@ def verify(problem: Problem, choice: Ints, link_flows: NDArray[Any] | None = Non
 
 def limiting_cut(problem: Problem) -> Ints:
     """The links that limit the flow when everything is bought and nothing has failed."""
-    return certify(problem.costless, problem.largest, problem.route(problem.full), idle_links=True).cut
+    return certify(
+        problem.costless, problem.on_linked(problem.largest), problem.route(problem.full), idle_links=True
+    ).cut
 
 
 def _maximum_flow(problem: Problem, choice: Ints) -> tuple[Ints, NDArray[Any]]:
     """A maximum flow and its choice. If that flow is unbounded, only links of infinite capacity are left in it."""
-    instance = problem.instance
-    if instance.amount_links and problem.full.flow < instance.unlimited:
+    instance = problem.linked
+    if problem.instance.has_amounts and problem.full.flow < instance.unlimited:
         return choice, route_flow(instance, choice, problem.full.flow).edges
     throughput = problem.measure(choice)
     if throughput.flow >= instance.unlimited and problem.carried(choice) >= instance.unlimited:

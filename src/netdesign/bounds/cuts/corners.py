@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.bounds.flow.relaxation import BALANCE, FIRST_CELL, HEAD, LAST_CELL, TAIL, Relaxation
+from netdesign.bounds.flow.relaxation import BALANCE, FIRST_CELL, HEAD, LAST_CELL, TAIL, FlowRelaxation
 from netdesign.bounds.simplex.sparse import Sparse, add_line, fill
 from netdesign.functions.steps import END, SLOPE, START, VALUE
 from netdesign.jit.kernel import entry
@@ -38,10 +38,10 @@ class Corners(NamedTuple):
     """Each link's cheapest corner."""
 
 
-class Formulation:
+class CornerProgramme:
     """Some of a relaxation's cells. Links that are left with one flow only are taken out, at `fixed_cost`."""
 
-    def __init__(self, whole: Relaxation, cells: Ints, links: Ints) -> None:
+    def __init__(self, whole: FlowRelaxation, cells: Ints, links: Ints) -> None:
         """`cells` are in order, and `links` has the link of each. Every link has at least one."""
         pieces, counts = whole.cells[cells], np.bincount(links, minlength=len(whole.links))
         is_point = pieces[:, START] == pieces[:, END]
@@ -67,21 +67,30 @@ class Formulation:
         self.corners = Corners(ends.reshape(-1, 2), balance[nodes], first_cell, first_corner, flow, cost, idle)
 
     @staticmethod
-    def of(whole: Relaxation) -> "Formulation":
+    def of(whole: FlowRelaxation) -> "CornerProgramme":
         first, counts = whole.links[:, FIRST_CELL], whole.links[:, LAST_CELL] + 1 - whole.links[:, FIRST_CELL]
         links = np.repeat(np.arange(len(counts)), counts)
-        return Formulation(whole, (first - counts.cumsum() + counts)[links] + np.arange(len(links)), links)
+        return CornerProgramme(whole, (first - counts.cumsum() + counts)[links] + np.arange(len(links)), links)
 
-    def restricted(self, mask: Mask) -> "Formulation":
+    def restricted(self, mask: Mask) -> "CornerProgramme":
         """Every link must keep a cell."""
         cells, links = self.in_whole(mask)
-        return Formulation(self.whole, cells, links)
+        return CornerProgramme(self.whole, cells, links)
 
     def in_whole(self, mask: Mask) -> tuple[Ints, Ints]:
         """These cells and the fixed ones, as the relaxation numbers them, and their links."""
         links = np.append(self._fixed[1], self.links[self.link_of[mask]])
         order = links.argsort(kind="stable")
         return np.append(self._fixed[0], self.cells[mask])[order], links[order]
+
+    def usage(self, values: Floats) -> Floats:
+        """For each link of the relaxation, how far a solution has bought it, from 0 to 1."""
+        corners, usage = self.corners, np.ones(len(self.whole.links))
+        # A corner counts in full if it has flow for nothing, and not at all if it is the empty one.
+        least_cost = np.minimum.reduceat(corners.cost, corners.first_corner[:-1])[self.cell_of]
+        weights = np.where(least_cost > 0, values, (values > 1e-9) & (corners.flow != 0))
+        usage[self.links] = np.bincount(self.link_of[self.cell_of], weights)
+        return usage
 
     def equations(self) -> tuple[Sparse, Floats]:
         """The rows of the nodes and then of the links. Flows are scaled by a power of 2, which is exact."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from netdesign.bounds.cuts.corners import Formulation, Mask, lagrangian_bound
+from netdesign.bounds.cuts.corners import CornerProgramme, Mask, lagrangian_bound
 from netdesign.bounds.cuts.inequalities import NODES_PER_WORD, Found, choose_diverse
 from netdesign.bounds.cuts.pool import Cuts, Pool
 from netdesign.bounds.cuts.separation import separate
@@ -14,31 +14,23 @@ from netdesign.bounds.simplex.pivoting import CUT_OFF
 from netdesign.bounds.simplex.programme import LinearProgramme
 from netdesign.bounds.simplex.sparse import Sparse
 from netdesign.model.arrays import Floats, Ints, Table
+from netdesign.problem.tuning import Tuning
 from netdesign.runtime.run import Run
 
 _SCALED_COST = 1000
 """What the allowed cost is scaled to, as the simplex method's tolerances are absolute."""
 
-_FOUND_PER_NODE, _MOST_FOUND, _MOST_SHARED = 12, 2500, 1.5
-"""How many inequalities one search may find, and how much those that are added may overlap."""
-
-_FIRST_CAUTION, _LAST_CAUTION, _CAUTION_KEPT = 0.3, 0.001, 0.87
-"""See `find_support`. Blunt inequalities raise the bound faster at first, and sharp ones take it further."""
-
-_WORTH_RECALLING, _POOL_PER_CORNER, _MOST_POOLED = 0.05, 200, 2_000_000
-"""The violation for which an inequality comes back from the pool, and the pool's size in entries."""
-
 _BYTES_PER_POOLED, _BYTES_PER_CORNER = 48, 400
 
 
 class CuttingPlanes:
-    """Costs and bounds leave out the formulation's fixed cost."""
+    """Costs and bounds leave out the programme's fixed cost."""
 
-    def __init__(self, formulation: Formulation, allowed: int, run: Run) -> None:
-        self.formulation, self._run = formulation, run
-        self._corners = corners = formulation.corners
-        self._unit, self._caution = max(allowed, 1) / _SCALED_COST, _FIRST_CAUTION
-        pooled = min(_POOL_PER_CORNER * len(corners.cost), _MOST_POOLED)
+    def __init__(self, programme: CornerProgramme, allowed: int, run: Run, tuning: Tuning) -> None:
+        self.programme, self._run, self._tuning, own = programme, run, tuning, tuning.cuts
+        self._corners = corners = programme.corners
+        self._unit, self._caution = max(allowed, 1) / _SCALED_COST, own.first_caution
+        pooled = min(own.pooled_per_corner * len(corners.cost), own.most_pooled)
         if not run.affords(2 * _BYTES_PER_POOLED * pooled):
             pooled = run.memory // (2 * _BYTES_PER_POOLED)
         if not run.affords(2 * _BYTES_PER_CORNER * len(corners.cost)):
@@ -46,14 +38,14 @@ class CuttingPlanes:
         # Ties between costs make the simplex method stall, so each is raised by a hair.
         hair = min(1e-4, 0.05 / self._unit / math.sqrt(len(corners.ends)))
         cost = corners.cost / self._unit + hair * (np.arange(len(corners.cost)) * 0.6180339887 % 1)
-        rows, rhs = formulation.equations()
+        rows, rhs = programme.equations()
         self.lp, self._equations = LinearProgramme(cost, rows, rhs, run), len(rhs)
         self._support, self._walk = Support.of(corners), Walk.over(corners)
-        self._found = Found.with_room(corners, min(_FOUND_PER_NODE * len(corners.balance), _MOST_FOUND))
+        self._found = Found.with_room(corners, min(own.found_per_node * len(corners.balance), own.most_found))
         self._origins, self._earned = self._found.origins[:0], np.empty(len(cost))
         self._ages = np.zeros(0, np.int64)
         self._pool = Pool(Cuts(Sparse.with_room(0, 0), np.zeros(0), self._origins), pooled)
-        self.penalty = np.zeros(len(formulation.cells))
+        self.penalty = np.zeros(len(programme.cells))
         """For each cell, how much higher the latest proved bound would be if its link had to use it."""
 
     @property
@@ -66,7 +58,7 @@ class CuttingPlanes:
         return np.add.reduceat(self.lp.values, self._corners.first_corner[:-1])
 
     def restrict(self, mask: Mask) -> None:
-        self.lp.upper[:] = mask[self.formulation.cell_of]
+        self.lp.upper[:] = mask[self.programme.cell_of]
 
     def estimate(self, allowed: int, most_pivots: int) -> float:
         state = self.lp.solve((allowed + 0.5) / self._unit, most_pivots)
@@ -96,13 +88,16 @@ class CuttingPlanes:
         return is_any
 
     def add_violated(self, work: int, patience: int) -> bool:
-        """Search for new inequalities with so much work."""
+        """Search for new inequalities with so much work, or the least that the network's size calls for."""
+        tuning, work = self._tuning.cuts, max(work, self._tuning.cuts.work_per_node * len(self.programme.nodes))
         corners, support, values, found = self._corners, self._support, self.lp.values, self._found
-        if not find_support(corners, values, self.penalty, self._caution, support):
+        if "cuts" in self._tuning.without or not find_support(corners, values, self.penalty, self._caution, support):
             return False
         binding, seen = self._origins[self._binding()], np.zeros(8 * len(found.origins) + 1, np.int64)
-        count = separate(corners, support, self._walk, values, binding, seen, work, found, self._run.meter)
-        self._caution = max(self._caution * (_CAUTION_KEPT if count else 0.5), _LAST_CAUTION)
+        count = separate(
+            corners, support, self._walk, values, binding, seen, work, tuning.separation, found, self._run.meter
+        )
+        self._caution = max(self._caution * (tuning.caution_kept if count else 0.5), tuning.last_caution)
         self._run.count(100_000 + 4 * found.rows.start.item(count))
         if count:
             best_first = (-found.efficacy[:count]).argsort(kind="stable")
@@ -111,9 +106,9 @@ class CuttingPlanes:
             self._pool.add(new)
         return count > 0
 
-    def narrowed(self, mask: Mask, new: Formulation, allowed: int) -> "CuttingPlanes":
+    def narrowed(self, mask: Mask, new: CornerProgramme, allowed: int) -> "CuttingPlanes":
         """The same on these cells only, with the inequalities that bind."""
-        old, other, binding = self.formulation, CuttingPlanes(new, allowed, self._run), self._binding()
+        old, other, binding = self.programme, CuttingPlanes(new, allowed, self._run, self._tuning), self._binding()
         rows = self.lp.tableau.rows.selected(binding + self._equations)
         is_kept = np.isin(old.cells, new.cells)[old.cell_of]
         is_fixed, stays = mask[old.cell_of] & ~is_kept, is_kept[rows.across]
@@ -133,16 +128,15 @@ class CuttingPlanes:
 
     def _recalled(self) -> Cuts:
         self._run.count(40_000 + len(self._pool.cuts.rows.value))
-        return self._diverse(self._pool.cuts, self._pool.violated(self.lp.values, _WORTH_RECALLING))
+        return self._diverse(self._pool.cuts, self._pool.violated(self.lp.values, self._tuning.cuts.worth_recalling))
 
     def _binding(self) -> Ints:
         return np.flatnonzero(~self.lp.slack_rows()[self._equations :])
 
     def _diverse(self, cuts: Cuts, order: Ints) -> Cuts:
-        chosen, values = np.empty_like(order), self.lp.values
-        return cuts.selected(
-            chosen[: choose_diverse(cuts.rows, order, values, _MOST_SHARED, np.zeros(len(values)), chosen)]
-        )
+        chosen, values, most_shared = np.empty_like(order), self.lp.values, self._tuning.cuts.most_shared
+        count = choose_diverse(cuts.rows, order, values, most_shared, np.zeros(len(values)), chosen)
+        return cuts.selected(chosen[:count])
 
     def _change_rows(self, added: Cuts, patience: int) -> None:
         ages = (self._ages + 1) * self.lp.slack_rows()[self._equations :]

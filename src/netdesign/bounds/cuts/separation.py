@@ -10,14 +10,11 @@ from netdesign.bounds.cuts.support import HEAVIEST, TOLERANCE, Support
 from netdesign.bounds.cuts.walks import CROSSING, NEVER, WALKS, WORK, Walk, best_move, move, tune
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, Ints, Table
+from netdesign.problem.tuning import SeparationTuning
 from netdesign.runtime.chance import below, uniform
 from netdesign.runtime.metering import spend
 
-_FROM_BINDING, _FROM_TWO, _TAKES_AFTER, _STOPS_AT_A_FIND = 0.85, 0.25, 0.7, 0.4
-"""Chances."""
-
-_STEPS, _MOST_CROSSING, _PARTNERS_TRIED = 6, 40, 8
-_MOST_NOISE, _WORK_PER_STEP = 0.2, 400
+_WORK_PER_STEP = 400
 
 
 @kernel
@@ -33,10 +30,10 @@ def _is_new(support: Support, walk: Walk, total: float, seen: Ints) -> bool:
 
 
 @kernel
-def _partner(corners: Corners, walk: Walk, binding: Table, first: int) -> int:
+def _partner(corners: Corners, walk: Walk, binding: Table, first: int, tries: int) -> int:
     """Of a few binding inequalities, the one whose cut shares the most links with that of the first."""
     chosen, most = first, 0
-    for _ in range(_PARTNERS_TRIED):
+    for _ in range(tries):
         other, shared = below(walk.seed, len(binding)), 0
         for listed in range(walk.counts[CROSSING]):
             tail, head = corners.ends[walk.crossing[listed] >> 1, 0], corners.ends[walk.crossing[listed] >> 1, 1]
@@ -47,14 +44,16 @@ def _partner(corners: Corners, walk: Walk, binding: Table, first: int) -> int:
 
 
 @kernel
-def _start_from_binding(corners: Corners, support: Support, walk: Walk, binding: Table, firm_from: float) -> None:
+def _start_from_binding(
+    corners: Corners, support: Support, walk: Walk, binding: Table, firm_from: float, tuning: SeparationTuning
+) -> None:
     """Take one's set, and perhaps its union, intersection or symmetric difference with another's."""
     first = below(walk.seed, len(binding))
     for node in range(len(walk.is_inside)):
         if support.follows[node] == node and holds(binding[first], node):
             move(support, walk, node, firm_from)
-    if uniform(walk.seed) < _FROM_TWO:
-        other, how = binding[_partner(corners, walk, binding, first)], below(walk.seed, 3)
+    if uniform(walk.seed) < tuning.from_two:
+        other, how = binding[_partner(corners, walk, binding, first, tuning.partners_tried)], below(walk.seed, 3)
         for node in range(len(walk.is_inside)):
             own, theirs = walk.is_inside[node], holds(other, node)
             wanted = own | theirs if how == 0 else own & theirs if how == 1 else own ^ theirs
@@ -63,18 +62,20 @@ def _start_from_binding(corners: Corners, support: Support, walk: Walk, binding:
 
 
 @kernel
-def _start(corners: Corners, support: Support, walk: Walk, binding: Table) -> tuple[float, bool]:
+def _start(
+    corners: Corners, support: Support, walk: Walk, binding: Table, tuning: SeparationTuning
+) -> tuple[float, bool]:
     """Choose the first set. Returns the walk's `firm_from`, and whether it may only grow."""
     walk.counts[CROSSING] = 0
     walk.counts[WALKS] += 1
     walk.counts[WORK] += 3 * len(walk.is_inside)
     for node in range(len(walk.is_inside)):
         walk.is_inside[node] = 0
-    takes_after = len(binding) > 0 and uniform(walk.seed) < _TAKES_AFTER
+    takes_after = len(binding) > 0 and uniform(walk.seed) < tuning.takes_after
     has_shifts = binding[below(walk.seed, len(binding)), -1] if takes_after else below(walk.seed, 2)
     firm_from = min(0.4 + 0.9 * uniform(walk.seed), 1 - TOLERANCE) if has_shifts else NEVER
-    if len(binding) > 0 and uniform(walk.seed) < _FROM_BINDING:
-        _start_from_binding(corners, support, walk, binding, firm_from)
+    if len(binding) > 0 and uniform(walk.seed) < tuning.from_binding:
+        _start_from_binding(corners, support, walk, binding, firm_from, tuning)
         return firm_from, False
     node = corners.ends[support.fractional[below(walk.seed, support.fractional_count[0])], below(walk.seed, 2)]
     walk.moved_in[node] = walk.counts[WALKS]
@@ -91,6 +92,7 @@ def separate(
     binding: Table,
     seen: Ints,
     work: int,
+    tuning: SeparationTuning,
     out: Found,
     meter: Ints,
 ) -> int:
@@ -98,11 +100,11 @@ def separate(
     counts, found = walk.counts, 0
     while work > 0:
         counts[WORK] = 0
-        firm_from, grows = _start(corners, support, walk, binding)
-        noise, steps = _MOST_NOISE * uniform(walk.seed) ** 2, _STEPS
+        firm_from, grows = _start(corners, support, walk, binding, tuning)
+        noise, steps = tuning.most_noise * uniform(walk.seed) ** 2, tuning.steps
         if grows:  # The lengths of these walks are spread evenly on a logarithmic scale.
             steps = 2 + int(4 * (len(walk.is_inside) / 4) ** uniform(walk.seed))
-        while steps > 0 and 0 < counts[CROSSING] <= _MOST_CROSSING:
+        while steps > 0 and 0 < counts[CROSSING] <= tuning.most_crossing:
             counts[WORK] += _WORK_PER_STEP
             divisor, total = tune(support, walk, firm_from)
             if total < 1 - LEAST_VIOLATION and _is_new(support, walk, total, seen):
@@ -110,7 +112,7 @@ def separate(
                     out.origins[found, -1], found = firm_from != NEVER, found + 1
                 if found == len(out.origins) or out.rows.start[found] + len(values) > len(out.rows.value):
                     return found
-                if uniform(walk.seed) < _STOPS_AT_A_FIND:
+                if uniform(walk.seed) < tuning.stops_at_a_find:
                     break
                 steps += below(walk.seed, 2)
             node = best_move(support, walk, divisor, firm_from, noise, not grows and below(walk.seed, 2) == 0)

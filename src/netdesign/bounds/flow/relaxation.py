@@ -25,14 +25,11 @@ NODE_COLUMNS = 5
 FIRST_ARC, BALANCE, EXCESS, CAME_BY, QUEUED = range(NODE_COLUMNS)
 """The columns of `nodes`. BALANCE is what a node must send, and EXCESS what it has yet to. The last two are scratch."""
 
-STEP_WORK = 6
-"""A step counted in `work` takes as long as so many of the other engines'."""
-
-BALANCED, INFEASIBLE, PAUSED = range(3)
-"""How `successive_shortest_paths` ends."""
+_STEP_WORK = 6
+"""A step of these kernels takes as long as so many of the other engines'."""
 
 
-class Relaxation(NamedTuple):
+class FlowRelaxation(NamedTuple):
     """Link i is the arcs 2i, forward, and 2i + 1. The kernels change everything but `cells` and `leaving`."""
 
     cells: Table
@@ -49,11 +46,16 @@ class Relaxation(NamedTuple):
     price: Floats
     distance: Floats
     """Scratch for Dijkstra's search. All infinite between searches."""
-    work: Ints
+    meter: Ints
 
 
 @kernel
-def restrict_cells(lp: Relaxation, link: int, first: int, last: int) -> None:
+def count_steps(lp: FlowRelaxation, steps: int) -> None:
+    spend(lp.meter, _STEP_WORK * steps)
+
+
+@kernel
+def restrict_cells(lp: FlowRelaxation, link: int, first: int, last: int) -> None:
     """Set a link's cells, and rebuild the lower convex hull of their costs."""
     cells, corners, base = lp.cells, lp.corners, lp.links[link, HULL]
     end, least, most = base, INFINITE, 0
@@ -73,7 +75,7 @@ def restrict_cells(lp: Relaxation, link: int, first: int, last: int) -> None:
     lp.links[link, FIRST_CELL], lp.links[link, LAST_CELL] = first, last
     lp.links[link, HULL_END], lp.links[link, CORNER] = end, base
     lp.links[link, LEAST_COST], lp.links[link, MOST_COST] = least, most
-    lp.work[0] += last - first + 8
+    count_steps(lp, last - first + 8)
 
 
 @kernel
@@ -83,7 +85,7 @@ def _slope_after(corners: Table, corner: int) -> float:
 
 
 @kernel
-def set_flow(lp: Relaxation, link: int, flow: int) -> None:
+def set_flow(lp: FlowRelaxation, link: int, flow: int) -> None:
     """Move a link's flow to a point of its hull, which leaves an excess at one end."""
     links, corners, slope = lp.links, lp.corners, lp.slope
     lp.nodes[links[link, TAIL], EXCESS] -= flow - links[link, LINK_FLOW]
@@ -107,13 +109,13 @@ def set_flow(lp: Relaxation, link: int, flow: int) -> None:
 
 
 @kernel
-def price_difference(lp: Relaxation, link: int) -> float:
+def price_difference(lp: FlowRelaxation, link: int) -> float:
     """What a unit of flow earns along a link, at the nodes' prices."""
     return float(lp.price[lp.links[link, HEAD]] - lp.price[lp.links[link, TAIL]])
 
 
 @kernel
-def move_to_best_flow(lp: Relaxation, link: int) -> None:
+def move_to_best_flow(lp: FlowRelaxation, link: int) -> None:
     """Move a link's flow as little as makes it the most profitable on its hull."""
     corners, low, last = lp.corners, lp.links[link, HULL], lp.links[link, HULL_END] - 1
     difference = price_difference(lp, link)
@@ -127,15 +129,7 @@ def move_to_best_flow(lp: Relaxation, link: int) -> None:
 
 
 @kernel
-def build_hulls(lp: Relaxation) -> None:
-    """Start every link on the hull of its cells."""
-    for link in range(len(lp.links)):
-        restrict_cells(lp, link, lp.links[link, FIRST_CELL], lp.links[link, LAST_CELL])
-        move_to_best_flow(lp, link)
-
-
-@kernel
-def lagrangian_term(lp: Relaxation, link: int) -> float:
+def lagrangian_term(lp: FlowRelaxation, link: int) -> float:
     """The least, over a link's flows, of its cost less what the flow earns at the nodes' prices."""
     difference, least = price_difference(lp, link), math.inf
     for corner in range(lp.links[link, HULL], lp.links[link, HULL_END]):
@@ -144,7 +138,7 @@ def lagrangian_term(lp: Relaxation, link: int) -> float:
 
 
 @kernel
-def lagrangian_bound(lp: Relaxation) -> float:
+def lagrangian_bound(lp: FlowRelaxation) -> float:
     """The Lagrangian bound at the present prices, less all that rounding could have added to it or to one term."""
     price, links, cells = lp.price, lp.links, lp.cells
     total = size = 0.0
@@ -156,12 +150,12 @@ def lagrangian_bound(lp: Relaxation) -> float:
         total += lagrangian_term(lp, link)
         first, last = links[link, FIRST_CELL], links[link, LAST_CELL]
         size += abs(price_difference(lp, link)) * max(-cells[first, START], cells[last, END]) + links[link, MOST_COST]
-    lp.work[0] += 4 * len(links)
+    count_steps(lp, 4 * len(links))
     return total - size * (len(cells) + len(price) + 8) * 2.0**-50
 
 
 @kernel
-def _nearest_deficit(lp: Relaxation, start: int) -> int:
+def _nearest_deficit(lp: FlowRelaxation, start: int) -> int:
     """Dijkstra's search on reduced costs. Shifts the prices to make the path free, and returns its end or -1."""
     nodes, links = lp.nodes, lp.links
     slope, price, distance = lp.slope, lp.price, lp.distance
@@ -179,7 +173,7 @@ def _nearest_deficit(lp: Relaxation, start: int) -> int:
             found = node
             break
         done += 1
-        lp.work[0] += queued - done + 2 * (nodes[node + 1, FIRST_ARC] - nodes[node, FIRST_ARC])
+        count_steps(lp, queued - done + 2 * (nodes[node + 1, FIRST_ARC] - nodes[node, FIRST_ARC]))
         for place in range(nodes[node, FIRST_ARC], nodes[node + 1, FIRST_ARC]):
             arc = lp.leaving[place]
             if lp.residual[arc] > 0:
@@ -199,16 +193,14 @@ def _nearest_deficit(lp: Relaxation, start: int) -> int:
 
 
 @kernel
-def successive_shortest_paths(lp: Relaxation, until: int) -> int:
-    """Send every excess to a deficit along cheapest paths, unless the work passes `until` first."""
+def successive_shortest_paths(lp: FlowRelaxation) -> bool:
+    """Send every excess to a deficit along cheapest paths. Returns whether that can be done."""
     nodes, links = lp.nodes, lp.links
     for start in range(len(nodes) - 1):
         while nodes[start, EXCESS] > 0:
-            if lp.work[0] > until:
-                return PAUSED
             end = _nearest_deficit(lp, start)
             if end < 0:
-                return INFEASIBLE
+                return False
             amount, node = min(nodes[start, EXCESS], -nodes[end, EXCESS]), end
             while node != start:
                 arc = nodes[node, CAME_BY]
@@ -218,19 +210,19 @@ def successive_shortest_paths(lp: Relaxation, until: int) -> int:
                 arc = nodes[node, CAME_BY]
                 set_flow(lp, arc >> 1, links[arc >> 1, LINK_FLOW] + (-amount if arc & 1 else amount))
                 node = links[arc >> 1, TAIL + (arc & 1)]
-                lp.work[0] += 8
-    return BALANCED
+                count_steps(lp, 8)
+    return True
 
 
 @entry
-def cheapest_within(lp: Relaxation, cells: Ints) -> int:
+def cheapest_within(lp: FlowRelaxation, cells: Ints) -> int:
     """The least cost of a flow in which each link keeps to one cell, or -1. Prices stay whole, so it is exact."""
     for node in range(len(lp.price)):
         lp.price[node] = 0.0
     for link in range(len(cells)):
         restrict_cells(lp, link, cells[link], cells[link])
         move_to_best_flow(lp, link)
-    if successive_shortest_paths(lp, INFINITE) != BALANCED:
+    if not successive_shortest_paths(lp):
         return -1
     cost = 0
     for link in range(len(cells)):
@@ -239,12 +231,9 @@ def cheapest_within(lp: Relaxation, cells: Ints) -> int:
 
 
 @entry
-def solve_relaxation(lp: Relaxation, meter: Ints) -> bool:
+def solve_relaxation(lp: FlowRelaxation) -> bool:
     """With all the cells, from the start. Returns whether there is a flow."""
-    build_hulls(lp)
-    state = PAUSED
-    while state == PAUSED:
-        lp.work[0] = 0
-        state = successive_shortest_paths(lp, 100_000)
-        spend(meter, STEP_WORK * lp.work[0])
-    return state == BALANCED
+    for link in range(len(lp.links)):
+        restrict_cells(lp, link, lp.links[link, FIRST_CELL], lp.links[link, LAST_CELL])
+        move_to_best_flow(lp, link)
+    return successive_shortest_paths(lp)

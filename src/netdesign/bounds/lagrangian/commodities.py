@@ -11,11 +11,10 @@ import numpy as np
 from netdesign.bounds.rounded_flows import MOST_DEMAND, roundings
 from netdesign.model.arrays import Ints, Table
 from netdesign.problem.arcs import Arcs
+from netdesign.problem.tuning import LagrangianTuning
 
 SHARE_BITS = 20
 WHOLE = 1 << SHARE_BITS
-
-_MOST_SINKS, _MOST_ROUNDINGS = 1024, 12
 
 
 class Commodities(NamedTuple):
@@ -34,12 +33,12 @@ class Commodities(NamedTuple):
         return bool((self.shares < WHOLE).any())
 
 
-def commodities_for(arcs: Arcs) -> Commodities | None:
+def commodities_for(arcs: Arcs, tuning: LagrangianTuning) -> Commodities | None:
     """None if they would add little to the plain flow."""
     sources, sinks = np.flatnonzero(arcs.balance > 0), np.flatnonzero(arcs.balance < 0)
     if is_reversed := len(sources) > 1:
         sources, sinks = sinks, sources
-    if len(sources) != 1 or len(sinks) > _MOST_SINKS or arcs.demand >= MOST_DEMAND:
+    if len(sources) != 1 or len(sinks) > tuning.most_sinks or arcs.demand >= MOST_DEMAND:
         return None
     amounts = np.abs(arcs.balance[sinks])
     if arcs.is_uncapacitated:
@@ -48,7 +47,7 @@ def commodities_for(arcs: Arcs) -> Commodities | None:
         return Commodities(sources.item(), sinks, amounts, capacities, shares, is_reversed)
     if len(sinks) > 1:
         return None
-    capacities, rounded = roundings(arcs.capacity, arcs.cost, amounts.item(), _MOST_ROUNDINGS)
+    capacities, rounded = roundings(arcs.capacity, arcs.cost, amounts.item(), tuning.most_roundings)
     shares, paid = -(-rounded[:, :-1] * WHOLE // rounded[:, -1:]), np.append(amounts, [0] * (len(rounded) - 1))
     commodities = Commodities(sources.item(), sinks.repeat(len(paid)), paid, capacities, shares.T.copy())
     return commodities if len(rounded) > 1 else None

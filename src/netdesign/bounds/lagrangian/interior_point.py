@@ -9,7 +9,7 @@ import numpy as np
 from netdesign.bounds.lagrangian import profits
 from netdesign.bounds.lagrangian.cholesky import Pattern, find_pattern
 from netdesign.bounds.lagrangian.commodities import WHOLE
-from netdesign.bounds.lagrangian.normal_equations import NormalEquations, Programme
+from netdesign.bounds.lagrangian.normal_equations import ArcProgramme, NormalEquations
 from netdesign.bounds.lagrangian.profits import MOST_PRICE, ScaledArcs
 from netdesign.model.arrays import Floats, Ints, Table
 from netdesign.runtime.run import Run
@@ -34,7 +34,7 @@ class InteriorPoint:
         first, stop = self._option.searchsorted(scaled.arcs[:, [profits.FIRST, profits.STOP]]).T
         arcs = np.column_stack((tail, head, first, stop, pattern.blocks_between(tail, head)))
         options = np.column_stack((shares, np.full(len(cost), -1.0)))
-        programme = Programme(arcs, options, self._rank.item(scaled.source), run.meter)
+        programme = ArcProgramme(arcs, options, self._rank.item(scaled.source), run.meter)
         self._equations = equations = NormalEquations(programme, pattern)
         self._needs = np.zeros(equations.row_count)
         needs = equations.rows(self._needs)

@@ -21,7 +21,7 @@ TAIL, HEAD, FIRST, STOP, BLOCK = range(5)
 """The columns of `arcs`. The ends are ranks, and BLOCK is the one between them."""
 
 
-class Programme(NamedTuple):
+class ArcProgramme(NamedTuple):
     arcs: Table
     options: FloatTable
     """Each option's entries in the rows of its arc: its shares, and then -1."""
@@ -29,7 +29,7 @@ class Programme(NamedTuple):
     meter: Ints
 
 
-class Columns(NamedTuple):
+class ByColumn(NamedTuple):
     """The parts of a vector with an entry for each column."""
 
     taken: Floats
@@ -38,7 +38,7 @@ class Columns(NamedTuple):
     """For each arc, what is spare for each commodity, and then how idle it is."""
 
 
-class Rows(NamedTuple):
+class ByRow(NamedTuple):
     """The parts of a vector with an entry for each row."""
 
     nodes: FloatTable
@@ -46,7 +46,7 @@ class Rows(NamedTuple):
 
 
 class NormalEquations:
-    def __init__(self, programme: Programme, pattern: Pattern) -> None:
+    def __init__(self, programme: ArcProgramme, pattern: Pattern) -> None:
         self._programme, self._pattern = programme, pattern
         self._arcs, self._nodes = len(programme.arcs), len(pattern.rank)
         self._width = width = programme.options.shape[1] - 1
@@ -57,16 +57,16 @@ class NormalEquations:
         self._sums = np.empty((np.diff(pattern.start).max() + 1) * width + 1)
         self._weights = self.columns(np.empty(self.column_count))
 
-    def columns(self, vector: Floats) -> Columns:
+    def columns(self, vector: Floats) -> ByColumn:
         options = len(self._programme.options)
         flows = options + self._arcs * self._width
-        return Columns(
+        return ByColumn(
             vector[:options], vector[options:flows].reshape(self._arcs, -1), vector[flows:].reshape(self._arcs, -1)
         )
 
-    def rows(self, vector: Floats) -> Rows:
+    def rows(self, vector: Floats) -> ByRow:
         nodes = self._nodes * self._width
-        return Rows(vector[:nodes].reshape(self._nodes, -1), vector[nodes:].reshape(self._arcs, -1))
+        return ByRow(vector[:nodes].reshape(self._nodes, -1), vector[nodes:].reshape(self._arcs, -1))
 
     def times(self, values: Floats) -> Floats:
         """A x."""
@@ -97,7 +97,7 @@ class NormalEquations:
 
 
 @entry
-def _times(programme: Programme, values: Columns, out: Rows) -> None:
+def _times(programme: ArcProgramme, values: ByColumn, out: ByRow) -> None:
     arcs = programme.arcs
     for arc in range(len(arcs)):
         spend(programme.meter, (arcs[arc, STOP] - arcs[arc, FIRST] + 1) * programme.options.shape[1])
@@ -113,7 +113,7 @@ def _times(programme: Programme, values: Columns, out: Rows) -> None:
 
 
 @entry
-def _transpose_times(programme: Programme, duals: Rows, out: Columns) -> None:
+def _transpose_times(programme: ArcProgramme, duals: ByRow, out: ByColumn) -> None:
     arcs = programme.arcs
     for arc in range(len(arcs)):
         spend(programme.meter, (arcs[arc, STOP] - arcs[arc, FIRST] + 1) * programme.options.shape[1])
@@ -160,7 +160,7 @@ def _invert(matrix: FloatTable) -> None:
 
 @entry
 def _assemble(
-    programme: Programme, weights: Columns, start: Ints, local: FloatTable, inverses: FloatTable, panels: FloatTable
+    programme: ArcProgramme, weights: ByColumn, start: Ints, local: FloatTable, inverses: FloatTable, panels: FloatTable
 ) -> None:
     """Output: the inverse of each arc's own rows, and what eliminating them adds to `panels`. `local` is scratch."""
     arcs, width = programme.arcs, len(panels)
@@ -189,7 +189,7 @@ def _assemble(
 
 
 @entry
-def _eliminate_arcs(programme: Programme, inverses: FloatTable, flow: FloatTable, values: Rows) -> None:
+def _eliminate_arcs(programme: ArcProgramme, inverses: FloatTable, flow: FloatTable, values: ByRow) -> None:
     arcs, size = programme.arcs, values.arcs.shape[1]
     for arc in range(len(arcs)):
         spend(programme.meter, size * size)
@@ -200,7 +200,9 @@ def _eliminate_arcs(programme: Programme, inverses: FloatTable, flow: FloatTable
 
 
 @entry
-def _restore_arcs(programme: Programme, inverses: FloatTable, flow: FloatTable, values: Rows, scratch: Floats) -> None:
+def _restore_arcs(
+    programme: ArcProgramme, inverses: FloatTable, flow: FloatTable, values: ByRow, scratch: Floats
+) -> None:
     arcs, size = programme.arcs, values.arcs.shape[1]
     for arc in range(len(arcs)):
         spend(programme.meter, size * size)

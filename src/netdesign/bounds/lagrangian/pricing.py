@@ -14,15 +14,13 @@ from netdesign.runtime.run import Run
 _COST_BITS = 28
 """The allowed cost is scaled by a power of 2 to about so many bits."""
 
-_MINOR_BELOW = 0.01
-
 
 class Pricing:
     """Drops options from `arcs` as it goes. Its bound holds for the designs that cost no more than was allowed."""
 
     def __init__(self, arcs: Arcs, commodities: Commodities, allowed: int, run: Run) -> None:
         self.arcs, self.commodities, self._run = arcs, commodities, run
-        self._shift = _COST_BITS - (allowed - arcs.fixed_cost + 1).bit_length()
+        self._shift = _COST_BITS - (allowed + 1).bit_length()
         self.bound = 0
         self.required: tuple[int, ...] = ()
         """The keys of arcs that have to be used. Each pays for its cheapest option at once, which is then free."""
@@ -38,11 +36,11 @@ class Pricing:
         other._scale()
         return other
 
-    def without_minor_commodities(self, prices: Table) -> "Pricing":
-        """A copy with the plain flow, and the rounded ones that have a fair part of the price at the sink."""
+    def without_minor_commodities(self, prices: Table, least: float) -> "Pricing":
+        """A copy with the plain flow, and the rounded ones that have at least this share of the price at the sink."""
         other, old = self.restricted(self.arcs.number, self.required, self.bound), self.commodities
         worth = prices[old.sinks[0]]
-        kept = np.union1d([0], np.flatnonzero(worth >= _MINOR_BELOW * worth.sum()))
+        kept = np.union1d([0], np.flatnonzero(worth >= least * worth.sum()))
         other.commodities = old._replace(
             sinks=old.sinks[kept], amounts=old.amounts[kept], shares=old.shares.take(kept, 1)
         )
@@ -131,7 +129,7 @@ class Pricing:
         arcs, (source, sinks, amounts, capacities, shares, _) = self.arcs, self.commodities
         self.is_required = np.isin(arcs.key, self.required)
         paid = arcs.least_per_arc(arcs.cost) * self.is_required
-        self._paid = arcs.fixed_cost + int(paid.sum())
+        self._paid = int(paid.sum())
         cost, rate = self._scaled(arcs.cost - paid[arcs.arc_of]), self._scaled(arcs.flow_cost)
         columns = *self._ends(), arcs.first[:-1], arcs.first[1:], arcs.least_per_arc(cost), arcs.least_per_arc(rate)
         options = np.column_stack((cost, rate, np.searchsorted(capacities, arcs.capacity)))

@@ -12,6 +12,7 @@ from netdesign.bounds.lagrangian.commodities import SHARE_BITS, WHOLE
 from netdesign.bounds.lagrangian.profits import HEAD, MOST_PRICE, RATE, SIZE, TAIL, ScaledArcs, best_option
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Floats, Ints, Table
+from netdesign.problem.tuning import VolumeTuning
 from netdesign.runtime.metering import spend
 
 STEP, WEIGHT, NORM, BEST, EARLIER, FAILURES, ITERATIONS = range(7)
@@ -20,25 +21,18 @@ STEP, WEIGHT, NORM, BEST, EARLIER, FAILURES, ITERATIONS = range(7)
 _FINE_BITS, _COARSE_BITS = 10, 4
 """The average is kept to so many more bits than a share, and products are taken of so many fewer."""
 
-_FIRST_STEP, _LEAST_STEP, _FAILURES_PER_STEP = 0.1, 1e-3, 20
-_FIRST_WEIGHT, _LEAST_WEIGHT, _GOOD_PROGRESS = 0.05, 0.001, 0.1
-"""The average gets a longer memory whenever a hundred iterations close less of the gap than this."""
-
-_OVERSHOOT = 1.02
-"""Steps aim past their target, so that they do not vanish as the gap closes."""
-
 
 class Volume:
-    def __init__(self, prices: Table) -> None:
-        self._tables, self._state = np.zeros((4, *prices.shape), np.int64), np.zeros(7)
-        self._tables[0], self._state[[STEP, WEIGHT]] = prices, (_FIRST_STEP, _FIRST_WEIGHT)
+    def __init__(self, prices: Table, tuning: VolumeTuning) -> None:
+        self._tuning, self._tables, self._state = tuning, np.zeros((4, *prices.shape), np.int64), np.zeros(7)
+        self._tables[0], self._state[[STEP, WEIGHT]] = prices, (tuning.first_step, tuning.first_weight)
         self.prices: Table = self._tables[0]
         """The best so far."""
 
     def ascend(self, scaled: ScaledArcs, usage: Floats, target: int, iterations: int, meter: Ints) -> None:
         """Steps aim for a bound of `target`. Output: how often each option has been taken of late."""
         dual = _Dual(scaled, self._tables[1], self._tables[2], usage, self._state)
-        _ascend(dual, self._tables.reshape(4, -1), target * _OVERSHOOT, iterations, meter)
+        _ascend(dual, self._tables.reshape(4, -1), float(target), iterations, self._tuning, meter)
 
 
 class _Dual(NamedTuple):
@@ -91,10 +85,10 @@ def _blend(dual: _Dual, imbalance: Ints, average: Ints) -> float:
 
 
 @entry
-def _ascend(dual: _Dual, flat: Table, target: float, iterations: int, meter: Ints) -> None:
+def _ascend(dual: _Dual, flat: Table, target: float, iterations: int, tuning: VolumeTuning, meter: Ints) -> None:
     """The rows of `flat` are the best prices, the trial ones, the imbalances and their average."""
     prices, trial, imbalance, average, state = flat[0], flat[1], flat[2], flat[3], dual.state
-    unit = 2.0 ** (SHARE_BITS - 2 * _COARSE_BITS - _FINE_BITS)
+    target, unit = target * tuning.overshoot, 2.0 ** (SHARE_BITS - 2 * _COARSE_BITS - _FINE_BITS)
     for _ in range(iterations):
         spend(meter, len(dual.scaled.arcs) * (12 + len(dual.scaled.amounts) // 3) + len(prices))
         step = min(state[STEP] * max(target - state[BEST], 1.0) * unit / max(state[NORM], 1.0), 1024.0)
@@ -109,10 +103,10 @@ def _ascend(dual: _Dual, flat: Table, target: float, iterations: int, meter: Int
             state[STEP] = min(state[STEP] * (1.1 if agrees else 1.0), 2.0)
         else:
             state[FAILURES] += 1
-            if state[FAILURES] >= _FAILURES_PER_STEP:
-                state[STEP], state[FAILURES] = max(state[STEP] * 0.66, _LEAST_STEP), 0
+            if state[FAILURES] >= tuning.failures_per_step:
+                state[STEP], state[FAILURES] = max(state[STEP] * 0.66, tuning.least_step), 0
         state[ITERATIONS] += 1
         if state[ITERATIONS] % 100 == 0:
-            if state[BEST] - state[EARLIER] < _GOOD_PROGRESS * (target - state[BEST]):
-                state[WEIGHT] = max(state[WEIGHT] * 0.7, _LEAST_WEIGHT)
+            if state[BEST] - state[EARLIER] < tuning.good_progress * (target - state[BEST]):
+                state[WEIGHT] = max(state[WEIGHT] * 0.7, tuning.least_weight)
             state[EARLIER] = state[BEST]

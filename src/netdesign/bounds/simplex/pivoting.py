@@ -59,7 +59,7 @@ class Tableau(NamedTuple):
     counts: Ints
 
 
-class Scratch(NamedTuple):
+class PivotScratch(NamedTuple):
     row: Floats
     """The leaving row of the tableau."""
     candidates: Ints
@@ -84,7 +84,7 @@ def _refactorise(lp: Tableau, factors: Factors, active: Active) -> None:
 
 
 @kernel
-def _compute_duals(lp: Tableau, factors: Factors, scratch: Scratch) -> None:
+def _compute_duals(lp: Tableau, factors: Factors, scratch: PivotScratch) -> None:
     for position in range(len(lp.basic)):
         scratch.zeros_by_pivot[factors.pivot_of[position]] = lp.cost[lp.basic[position]]
     solve_backward(factors, scratch.zeros_by_pivot, lp.dual)
@@ -103,7 +103,7 @@ def _price(lp: Tableau, multipliers: Floats, out: Floats) -> int:
 
 
 @kernel
-def _compute_values(lp: Tableau, factors: Factors, scratch: Scratch) -> None:
+def _compute_values(lp: Tableau, factors: Factors, scratch: PivotScratch) -> None:
     """Put each variable that is not basic at the bound that its reduced cost asks for, and solve for the rest."""
     value, move, left, objective = lp.value, lp.move, scratch.zeros, 0.0
     for variable in range(len(value)):
@@ -141,7 +141,7 @@ def _leaving(lp: Tableau) -> int:
 
 
 @kernel
-def _entering(lp: Tableau, scratch: Scratch, sign: float) -> int:
+def _entering(lp: Tableau, scratch: PivotScratch, sign: float) -> int:
     """Harris's ratio test: of the variables that nearly tie, the one with the largest pivot. -1 if there is none."""
     row, move, gain, candidates = scratch.row, lp.move, lp.reduced_cost, scratch.candidates
     count, step = 0, 1e100
@@ -158,7 +158,7 @@ def _entering(lp: Tableau, scratch: Scratch, sign: float) -> int:
 
 
 @kernel
-def _update_weights(lp: Tableau, factors: Factors, scratch: Scratch, position: int, entering: int) -> None:
+def _update_weights(lp: Tableau, factors: Factors, scratch: PivotScratch, position: int, entering: int) -> None:
     norm, column = 0.0, scratch.column
     for row in range(len(column)):
         scratch.zeros[row] = scratch.inverse_row[row]
@@ -173,7 +173,7 @@ def _update_weights(lp: Tableau, factors: Factors, scratch: Scratch, position: i
 
 
 @kernel
-def _exchange(lp: Tableau, scratch: Scratch, position: int, entering: int, sign: float) -> None:
+def _exchange(lp: Tableau, scratch: PivotScratch, position: int, entering: int, sign: float) -> None:
     leaving, column, gain = lp.basic[position], scratch.column, lp.reduced_cost
     lp.value[leaving] = lp.upper[leaving] if sign > 0 else lp.lower[leaving]
     step = (lp.basic_value[position] - lp.value[leaving]) / column[position]
@@ -190,7 +190,7 @@ def _exchange(lp: Tableau, scratch: Scratch, position: int, entering: int, sign:
 
 
 @kernel
-def _follow_ray(lp: Tableau, scratch: Scratch, sign: float, excess: float, cutoff: float) -> None:
+def _follow_ray(lp: Tableau, scratch: PivotScratch, sign: float, excess: float, cutoff: float) -> None:
     """No variable can enter, so the duals can improve without end. Take them well past the cutoff."""
     rise = 2 * abs(cutoff - lp.objective[0]) + 1
     for variable in range(len(scratch.row)):
@@ -205,7 +205,7 @@ def _follow_ray(lp: Tableau, scratch: Scratch, sign: float, excess: float, cutof
 
 @entry
 def optimise(
-    lp: Tableau, factors: Factors, active: Active, scratch: Scratch, cutoff: float, most_pivots: int, meter: Ints
+    lp: Tableau, factors: Factors, active: Active, scratch: PivotScratch, cutoff: float, most_pivots: int, meter: Ints
 ) -> int:
     """Pivot from the present basis until the objective reaches the cutoff. The bounds may have changed."""
     state, is_fresh, is_stale = UNFINISHED, False, True

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from netdesign.bounds.simplex.elimination import Active
 from netdesign.bounds.simplex.factors import MOST_UPDATES, Factors
-from netdesign.bounds.simplex.pivoting import FACTORISATIONS, IS_FACTORISED, PIVOTS, Scratch, Tableau, optimise
+from netdesign.bounds.simplex.pivoting import FACTORISATIONS, IS_FACTORISED, PIVOTS, PivotScratch, Tableau, optimise
 from netdesign.bounds.simplex.sparse import Sparse, transpose
 from netdesign.model.arrays import Floats, FloatTable, Ints
 from netdesign.runtime.metering import Full
@@ -104,7 +104,7 @@ class LinearProgramme:
         self._variables = variables
         self.tableau = Tableau(rows, columns, rhs, *variables, basic, *by_row[:4], np.zeros(1), self._counts)  # type: ignore[call-arg]
         candidates = np.empty(width + 1, np.int64)
-        self._scratch = Scratch(np.empty(width), candidates, *by_row[4:], np.zeros(height + MOST_UPDATES))  # type: ignore[call-arg]
+        self._scratch = PivotScratch(np.empty(width), candidates, *by_row[4:], np.zeros(height + MOST_UPDATES))  # type: ignore[call-arg]
         self._reserve(max(self._entries, 100 * height + 1000))
 
     def _reserve(self, entries: int) -> None:

@@ -25,8 +25,6 @@ from netdesign.model.arrays import Ints, Table
 from netdesign.runtime.chance import below, uniform
 from netdesign.runtime.metering import spend
 
-_TRIES_PER_CYCLE = 3
-
 FLOW, _CELL, COST, BEST_FLOW, _IS_CHANGED = range(5)
 """The columns of `state`."""
 
@@ -159,7 +157,7 @@ def _pivot(chain: Chain, rising: int, size: int, leaving: int, amount: int) -> N
 
 
 @entry
-def anneal(chain: Chain, heat: float, moves: int, meter: Ints) -> None:
+def anneal(chain: Chain, heat: float, moves: int, tries: int, meter: Ints) -> None:
     for _ in range(moves):
         link = below(chain.seed, len(chain.links))
         tail, head = chain.links[link, TAIL], chain.links[link, HEAD]
@@ -167,7 +165,7 @@ def anneal(chain: Chain, heat: float, moves: int, meter: Ints) -> None:
             continue
         rising, size = _find_cycle(chain, link)
         least, leaving, amount = math.inf, -1, 0
-        for _ in range(_TRIES_PER_CYCLE):
+        for _ in range(tries):
             place = below(chain.seed, size)
             trial = _to_end_of_cell(chain, chain.cycle[place])
             change = _change(chain, size, trial)
@@ -180,4 +178,4 @@ def anneal(chain: Chain, heat: float, moves: int, meter: Ints) -> None:
                 for changed in chain.changed[: chain.counts[_CHANGED]]:
                     chain.state[changed, BEST_FLOW], chain.state[changed, _IS_CHANGED] = chain.state[changed, FLOW], 0
                 chain.counts[ABOVE_BEST] = chain.counts[_CHANGED] = 0
-        spend(meter, 170 + 20 * size * _TRIES_PER_CYCLE)
+        spend(meter, 170 + 20 * size * tries)

@@ -1,83 +1,113 @@
-"""The branch-and-bound driver: it goes on for as long as the gap promises to close.
-
-Effort is counted in steps of work and never in seconds, so the design does not depend on the machine or its load.
-"""
+"""The branch-and-bound engine: it goes on for as long as the gap promises to close."""
 
 import math
+from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.engines.branch_and_bound.tree_search import TreeSearch
-from netdesign.problem.engine import Incumbent, Question, Refusal, Rounds
-from netdesign.problem.options import ensure_ceiling, offer_for_demand
-from netdesign.problem.problem import Problem
-from netdesign.runtime.run import Run
+from netdesign.bounds.flow.cells import RelaxedProblem
+from netdesign.bounds.flow.relaxation import solve_relaxation
+from netdesign.engines.branch_and_bound.branching import BOUND, FLOAT_HEADER, HEADER, Stack, explore
+from netdesign.model.arrays import Floats, Ints
+from netdesign.model.instance import Instance
+from netdesign.problem.engine import Rounds
+from netdesign.problem.features import AMOUNTS, FLOW_COSTS, MESHES, ONE_WAY_LINKS
+from netdesign.problem.incumbent import Incumbent
+from netdesign.problem.tuning import DEFAULT, Tuning
+from netdesign.runtime.run import WORK, Run
+from netdesign.search.tree import Branch, Tree
 
-_PROBE_WORK_PER_LINK, _PROBE_WORK_PER_OPTION = 4000, 50
+NAME = "branch_and_bound"
 _UNWATCHED_LINKS = 500
-_BYTES_PER_OPTION = 2000
+_BYTES_PER_OPTION, _WORK_PER_BRANCH = 2000, 10_000
+
+_Saved = tuple[Ints, Floats] | None
+"""A branch's two rows of the stack. The root has none."""
 
 
 @dataclass(frozen=True)
 class BranchAndBound:
-    """For a demand. Exponential at worst. On most networks of up to a few hundred links it ends in milliseconds."""
+    """Exponential at worst. On most networks of up to a few hundred links it ends in milliseconds."""
 
-    trial_work: int = 32_000_000
-    """Every search may do this much, a fraction of a second, before it is judged."""
-    most_work: int = 256 * 32_000_000
-    first_bytes: int = 1 << 18
-    most_bytes: int = 1 << 27
-    """For the open branches."""
+    tuning: Tuning = DEFAULT
+    supports = frozenset({AMOUNTS, FLOW_COSTS, MESHES, ONE_WAY_LINKS})
 
-    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
-        """A node's excess must stay within int64, even with every link at it full. Whole prices must fit in a float."""
-        instance = problem.instance
-        if instance.has_failures:
-            return Refusal.FAILURES
-        if instance.has_flow_costs and instance.flow_cost.sum() >= 1 << 48:
-            return Refusal.SIZE
-        if (flow := question.demand) is None:
-            return Refusal.BUDGET
-        if (2 * len(instance.tail) + 2) * flow < 1 << 63:
-            return None
-        degree = int(np.bincount(np.append(instance.tail, instance.head)).max())
-        return Refusal.SIZE if (degree + 2) * flow >= 1 << 63 else None
-
-    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
-        incumbent.engines.add("mip")
-        if len(problem.instance.tail) > _UNWATCHED_LINKS:  # Only the tree search meters its work.
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        instance, tuning = incumbent.problem.instance, self.tuning.branch_and_bound
+        if not _fits(instance, incumbent.needed):
+            return
+        incumbent.methods.add("mip")
+        if len(instance.tail) > _UNWATCHED_LINKS:  # The set-up does not meter its work.
             run.require_watch()
-        if not run.affords(_BYTES_PER_OPTION * len(problem.instance.cost)):
+        if not run.affords(_BYTES_PER_OPTION * len(instance.cost)):
             raise run.out_of_memory()
-        ensure_ceiling(problem, incumbent)
-        if not incumbent.is_settled:
-            yield from self._improve_demand(problem, run, incumbent)
-
-    def _improve_demand(self, problem: Problem, run: Run, incumbent: Incumbent) -> Rounds:
-        instance = problem.instance
-        search = TreeSearch(problem, incumbent.needed, incumbent.allowed, run, self.first_bytes, self.most_bytes)
-        probe = _PROBE_WORK_PER_LINK * len(instance.tail) + _PROBE_WORK_PER_OPTION * len(instance.cost)
-        until, gaps = min(probe, self.trial_work // 4), []
-        while until <= self.most_work:
-            self._search_until(search, until, problem, incumbent)
-            if search.has_bound:  # Before that there is nothing to show, and no reason to let others have a turn.
+        incumbent.ensure_ceiling(NAME)
+        if incumbent.is_settled:
+            return
+        search = _DepthFirst(incumbent, run, self.tuning)
+        tree, gaps, judged_at = Tree(search.bound, search.split, self.tuning.tree), [], tuning.trial_work // 4
+        round_ends = per_round = min(tuning.work_per_link * len(incumbent.problem.linked.tail), judged_at)
+        for _ in tree.rounds(Branch(0, None), incumbent, run, NAME):
+            if search.work > round_ends or incumbent.is_settled:
+                round_ends = search.work + per_round
                 yield
-            if search.is_exhausted or search.work < until:
-                return
-            if search.has_bound and 4 * until >= self.trial_work:
-                gaps.append(search.allowed + 1 - search.bound)
-            if (len(gaps) == 3 or (len(gaps) > 3 and not search.is_depth_first)) and self._is_hopeless(gaps, until):
-                return
-            until *= 2
+            if search.work > judged_at:
+                gaps.append(incumbent.allowed + 1 - tree.least_bound)
+                can_judge = len(gaps) == 3 or (len(gaps) > 3 and not tree.has_gone_depth_first)
+                if search.work > tuning.most_work or (can_judge and _outlasts(gaps, tuning.most_work / search.work)):
+                    return
+                judged_at = 2 * search.work
 
-    def _search_until(self, search: TreeSearch, until: int, problem: Problem, incumbent: Incumbent) -> None:
-        try:
-            while not incumbent.is_settled and (found := search.find(incumbent.allowed, until)) is not None:
-                offer_for_demand(problem, incumbent, *found)
-        finally:
-            incumbent.prove(search.bound)
 
-    def _is_hopeless(self, gaps: list[int], work: int) -> bool:
-        """The bound rises by about as much at each doubling of the work. Would the gap outlast `most_work`?"""
-        return gaps[-1] > (gaps[-3] - gaps[-1]) / 2 * math.log2(self.most_work / work)
+def _outlasts(gaps: list[int], more_work: float) -> bool:
+    """The bound rises by about as much at each doubling of the work. Would a gap be left after so many times more?"""
+    return gaps[-1] > (gaps[-3] - gaps[-1]) / 2 * math.log2(more_work)
+
+
+def _fits(instance: Instance, demand: int) -> bool:
+    """A node's excess must stay within int64, even with every link at it full. Whole prices must fit in a float."""
+    if instance.has_flow_costs and instance.flow_cost.sum() >= 1 << 48:
+        return False
+    if (2 * len(instance.tail) + 2) * demand < 1 << 63:
+        return True
+    return (int(np.bincount(np.append(instance.tail, instance.head)).max(initial=0)) + 2) * demand < 1 << 63
+
+
+class _DepthFirst:
+    """The tree's bound is a short search of the branch, and its split is whatever that search leaves open."""
+
+    def __init__(self, incumbent: Incumbent, run: Run, tuning: Tuning) -> None:
+        self._incumbent, self._run, self._tuning, self.work = incumbent, run, tuning.branch_and_bound, 0
+        self._relaxed = RelaxedProblem(incumbent.problem, incumbent.needed, incumbent.allowed, run, tuning.presolve)
+        links, nodes, depth = len(self._relaxed.lp.links), len(self._relaxed.lp.price), self._tuning.most_depth
+        rows = np.zeros((depth, HEADER + 3 * links), np.int64), np.zeros((depth, FLOAT_HEADER + nodes))
+        self._stack = Stack(*rows, np.zeros(1, np.int64), np.zeros((2 * links + 2, 2)))
+
+    def bound(self, branch: Branch[_Saved]) -> Generator[None, None, Stack | None]:
+        incumbent, relaxed, stack, meter = self._incumbent, self._relaxed, self._stack, self._relaxed.lp.meter
+        if branch.state:
+            stack.branches[0], stack.floats[0] = branch.state
+        elif relaxed.is_infeasible or not solve_relaxation(relaxed.lp):
+            return None
+        self._run.count(_WORK_PER_BRANCH)
+        left = min(int(self.work * self._tuning.share_per_branch), self._tuning.most_per_branch)
+        stack.size[0], is_loaded = 1, not branch.state
+        while True:
+            before = meter.item(WORK)
+            has_improved = explore(relaxed.lp, stack, is_loaded, incumbent.allowed // relaxed.cost_unit, before + left)
+            spent = meter.item(WORK) - before
+            self.work, left, is_loaded = self.work + spent, left - spent, True
+            if not has_improved:
+                return stack
+            incumbent.offer_for_demand(*relaxed.design(), NAME)
+            if not branch.state:  # A decision ends here, and a budget's search steers by the bound.
+                incumbent.prove(int(stack.branches[: stack.size[0], BOUND].min()) * relaxed.cost_unit, NAME)
+            yield
+
+    def split(self, stack: Stack) -> list[Branch[_Saved]]:
+        rows = zip(stack.branches[: stack.size[0]][::-1], stack.floats[: stack.size[0]][::-1], strict=True)
+        return [
+            Branch(row.item(BOUND) * self._relaxed.cost_unit, (row.copy(), floats.copy()), row.nbytes + floats.nbytes)
+            for row, floats in rows
+        ]

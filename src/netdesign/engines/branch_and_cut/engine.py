@@ -1,124 +1,161 @@
 """The branch-and-cut engine: rounds of cuts for as long as they pay, and then the search tree."""
 
+import math
 from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.bounds.cuts.corners import Formulation, Mask
+from netdesign.bounds.cuts.corners import CornerProgramme, Mask
 from netdesign.bounds.cuts.cutting import CuttingPlanes
-from netdesign.bounds.flow.cells import RelaxedProblem, refusal_of_wide_numbers
-from netdesign.engines.branch_and_cut.demand import Demand
-from netdesign.engines.branch_and_cut.tree import CutTree
-from netdesign.presolve.reduction import DesignSchedule, Subproblem, links_in_use, options_of
-from netdesign.problem.engine import Engine, Incumbent, Question, Refusal, Rounds
-from netdesign.problem.options import ensure_ceiling
-from netdesign.problem.problem import Problem
+from netdesign.bounds.flow.cells import RelaxedProblem, fits_floats
+from netdesign.bounds.flow.relaxation import cheapest_within
+from netdesign.engines.branch_and_cut.branching import Brancher, Split
+from netdesign.problem.engine import Engine, Rounds
+from netdesign.problem.features import AMOUNTS, FLOW_COSTS, MESHES, ONE_WAY_LINKS
+from netdesign.problem.incumbent import Incumbent
+from netdesign.problem.tuning import DEFAULT, Tuning
 from netdesign.runtime.run import Run
+from netdesign.search.links_in_use import LinksInUse
+from netdesign.search.tree import Branch, Tree
 
-_MOST_OPTIONS = 30_000
-"""Beyond this, even the first linear programme takes many seconds."""
+NAME = "branch_and_cut"
+_WORK_PER_BRANCH = 150_000
+_ROUNDS_BEFORE_DESIGNS = 6
 
-_LEAST_CUT_WORK_PER_NODE = 20_000
-_NARROW_BELOW = 0.7
-"""The programme is written anew once only this share of its cells is left."""
-_USED = (0.4, 0.02)
-"""Designs are sought among the links whose usage is above each of these in turn."""
+_Cells = tuple[bytes, Split | None]
+"""A branch's mask as bits, and the split that led to it."""
 
 
 @dataclass(frozen=True)
 class BranchAndCut:
-    """For a demand. Exponential at worst."""
+    """Exponential at worst."""
 
     solver: Engine | None = None
-    """Looks for designs among the few links that the linear programme uses."""
-    least_progress: float = 0.05
-    """Branching starts once the last third of the rounds of cuts has closed less of the gap than this."""
-    least_rounds: int = 40
-    most_bytes: int = 1 << 27
-    """For the open branches."""
+    """For the few links that the linear programme uses."""
+    tuning: Tuning = DEFAULT
+    supports = frozenset({AMOUNTS, FLOW_COSTS, MESHES, ONE_WAY_LINKS})
 
-    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
-        is_large = len(problem.instance.cost) > _MOST_OPTIONS
-        return refusal_of_wide_numbers(problem, question) or (Refusal.SIZE if is_large else None)
-
-    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
-        incumbent.engines.add("mip")
-        ensure_ceiling(problem, incumbent)
-        if incumbent.is_settled:
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        instance = incumbent.problem.instance
+        if len(instance.cost) > self.tuning.cuts.most_options or not fits_floats(instance, incumbent.needed):
             return
-        relaxed = RelaxedProblem(problem, incumbent.needed, incumbent.allowed, run)
-        if relaxed.is_infeasible:
-            incumbent.prove(incumbent.allowed + 1)
-            return
-        search = _Search(self, problem, incumbent, Demand(problem, relaxed, incumbent, Formulation.of(relaxed.lp)), run)
-        yield from search.rounds()
+        incumbent.methods.add("mip")
+        incumbent.ensure_ceiling(NAME)
+        if not incumbent.is_settled:
+            yield from _CutSearch(self, incumbent, run).rounds()
 
 
-class _Search:
-    def __init__(self, engine: BranchAndCut, problem: Problem, incumbent: Incumbent, demand: Demand, run: Run) -> None:
-        self._engine, self._problem, self._incumbent, self._demand, self._run = engine, problem, incumbent, demand, run
-        self._schedule = DesignSchedule(run)
+class _CutSearch:
+    """Bounds and costs are in the programme's terms, unless they are called whole."""
+
+    def __init__(self, engine: BranchAndCut, incumbent: Incumbent, run: Run) -> None:
+        self._tuning, self._incumbent, self._run = engine.tuning, incumbent, run
+        self._relaxed = RelaxedProblem(
+            incumbent.problem, incumbent.needed, incumbent.allowed, run, engine.tuning.presolve
+        )
+        self._links_in_use = LinksInUse(engine.solver, incumbent, run, engine.tuning)
+        self._branches = 0
 
     def rounds(self) -> Rounds:
-        if not self._is_decided(self._demand.formulation) and (root := (yield from self._cut())):
-            planes, mask = root
-            tree = CutTree(self._demand, planes, self._run)
-            for _ in tree.rounds(mask, self._engine.most_bytes):
-                self._look_for_designs(planes)
-                yield
+        incumbent = self._incumbent
+        if self._relaxed.is_infeasible or (mask := (yield from self._cut_at_root())) is None:
+            incumbent.prove(incumbent.allowed + 1, NAME)
+            return
+        self._brancher, bound = Brancher(self._planes, self._tuning.cuts), self._planes.bound(self._allowed)
+        self._bound_with_cell = np.where(mask, bound + self._planes.penalty, math.inf)
+        tree = Tree(self._bound, self._split, self._tuning.tree)
+        yield from tree.rounds(self._branch(bound, mask, None), incumbent, self._run, NAME)
 
-    def _is_decided(self, formulation: Formulation) -> bool:
-        """Answer the question if there is no choice left to make."""
-        if len(formulation.links) and not formulation.is_infeasible:
-            return False
-        if not formulation.is_infeasible:
-            self._demand.on(formulation).offer(np.zeros(0, bool))
-        self._incumbent.prove(self._incumbent.allowed + 1)
-        return True
+    @property
+    def _allowed(self) -> int:
+        return self._incumbent.allowed // self._relaxed.cost_unit - self._programme.fixed_cost
 
-    def _cut(self) -> Generator[None, None, tuple[CuttingPlanes, Mask] | None]:
-        """The rounds at the root. Returns the programme and the cells that are left, unless no search is needed."""
-        planes, run = CuttingPlanes(self._demand.formulation, self._demand.allowed, self._run), self._run
+    def _whole(self, bound: float) -> int:
+        least = (
+            math.ceil(min(max(bound, 0), self._allowed + 1)) + self._programme.fixed_cost
+        ) * self._relaxed.cost_unit
+        return min(least, self._incumbent.allowed + 1)
+
+    def _cut_at_root(self) -> Generator[None, None, Mask | None]:
+        """Returns the cells that are left, or None if no search is needed."""
+        if not self._take_up(CornerProgramme.of(self._relaxed.lp)):
+            return None
+        tuning, run = self._tuning.cuts, self._run
+        self._planes = planes = CuttingPlanes(self._programme, self._allowed, run, self._tuning)
         mask, bounds = np.ones(len(planes.penalty), bool), list[float]()
         while True:
             before = run.work
-            bound = planes.bound(self._demand.allowed)
-            # Looking for cuts gets as much work as solving with them.
-            work = max(run.work - before, _LEAST_CUT_WORK_PER_NODE * len(planes.formulation.nodes))
-            self._demand.prove(bound)
+            bound = planes.bound(self._allowed)
+            work = run.work - before  # Looking for cuts gets as much work as solving with them.
+            self._incumbent.prove(self._whole(bound), NAME)
             yield
-            if len(bounds) > 5:
-                self._look_for_designs(planes)
-            if bound > self._demand.allowed:
-                self._demand.prove(bound)
+            if len(bounds) >= _ROUNDS_BEFORE_DESIGNS:
+                yield from self._look_for_designs()
+            if bound > self._allowed:
                 return None
-            mask &= planes.penalty <= self._demand.allowed - bound
+            mask &= planes.penalty <= self._allowed - bound
             planes.restrict(mask)
-            bounds.append(max(bound, 0) + planes.formulation.fixed_cost)
-            if mask.mean() < _NARROW_BELOW:
-                if self._is_decided(narrower := planes.formulation.restricted(mask)):
+            bounds.append(max(bound, 0) + self._programme.fixed_cost)
+            gain, gap = bounds[-1] - bounds[2 * len(bounds) // 3 - 1], self._allowed + 1 - bound
+            if mask.mean() < tuning.narrow_below:
+                if not self._take_up(self._programme.restricted(mask)):
                     return None
-                self._demand = self._demand.on(narrower)
-                planes = planes.narrowed(mask, narrower, self._demand.allowed)
+                self._planes = planes = planes.narrowed(mask, self._programme, self._allowed)
                 mask = np.ones(len(planes.penalty), bool)
-            elif self._has_stalled(bounds, self._demand.allowed + 1 - bound):
-                return planes, mask
+            elif len(bounds) > tuning.least_rounds and gain < tuning.least_progress * gap:
+                return mask
             else:
                 planes.add_violated(work, patience=0)
 
-    def _has_stalled(self, bounds: list[float], gap: float) -> bool:
-        gain = bounds[-1] - bounds[2 * len(bounds) // 3 - 1]
-        return len(bounds) > self._engine.least_rounds and gain < self._engine.least_progress * gap
+    def _take_up(self, programme: CornerProgramme) -> bool:
+        """Returns whether it leaves any choice to make. If not, its one design is offered."""
+        self._programme = programme
+        if not (programme.is_infeasible or len(programme.links)):
+            self._offer(np.zeros(0, bool))
+        return bool(len(programme.links)) and not programme.is_infeasible
 
-    def _look_for_designs(self, planes: CuttingPlanes) -> None:
-        problem, incumbent, solver = self._problem, self._incumbent, self._engine.solver
-        if not (solver and self._schedule.is_due):
-            return
-        with self._schedule.look() as work:
-            usage = self._demand.usage(planes.lp.values)
-            in_use = links_in_use(problem, incumbent.choice, incumbent.needed)
-            for least in _USED:
-                used = Subproblem(problem, incumbent, options_of(problem, in_use | (usage > least)))
-                if not used.try_for(work, solver, self._run):
-                    break
+    def _bound(self, branch: Branch[_Cells]) -> Generator[None, None, tuple[Mask, float] | None]:
+        yield from self._look_for_designs()
+        planes, allowed, tuning, (bits, split) = self._planes, self._allowed, self._tuning.cuts, branch.state
+        mask = np.unpackbits(np.frombuffer(bits, np.uint8), count=len(planes.penalty)).view(bool)
+        planes.restrict(mask := mask & (self._bound_with_cell <= allowed))
+        self._run.count(_WORK_PER_BRANCH)
+        self._branches += 1
+        bound = planes.bound(allowed)
+        if split:
+            self._brancher.note(split, min(planes.objective, allowed + 1))
+        if bound <= allowed and planes.add_from_pool(tuning.patience):
+            bound = planes.bound(allowed)
+        if bound <= allowed and self._branches % tuning.cut_every == 0 and planes.add_violated(0, tuning.patience):
+            bound = planes.bound(allowed)
+        return None if bound > allowed else (mask & (planes.penalty <= allowed - bound), max(bound, branch.estimate))
+
+    def _split(self, solved: tuple[Mask, float]) -> list[Branch[_Cells]]:
+        (mask, bound), weights = solved, self._planes.weights()
+        if sides := self._brancher.choose(mask, weights, self._allowed):
+            return [self._branch(max(bound, known), cells, split) for known, cells, split in sides]
+        # No link is fractional. If rounding error leaves the bound short of the design, branching goes on.
+        programme, chosen = self._programme, np.zeros_like(mask)
+        by_weight = np.lexsort((np.where(mask, -weights, math.inf), programme.link_of))
+        chosen[heaviest := by_weight[programme.corners.first_cell[:-1]]] = True
+        self._offer(chosen)
+        if not len(others := np.flatnonzero(mask & ~chosen)):
+            return []
+        other = others[self._planes.penalty[others].argmin()]
+        after = int(min(other, heaviest[programme.link_of[other]]))
+        return [self._branch(bound, self._brancher.side(mask, after, side), None) for side in (0, 1)]
+
+    def _branch(self, bound: float, mask: Mask, split: Split | None) -> Branch[_Cells]:
+        return Branch(self._whole(bound), (np.packbits(mask).tobytes(), split), len(mask) // 8, bound)
+
+    def _offer(self, cells: Mask) -> None:
+        """Offer the cheapest design in which each link keeps to its one of these cells, if there is any."""
+        if cheapest_within(self._relaxed.lp, self._programme.in_whole(cells)[0]) >= 0:
+            self._incumbent.offer_for_demand(*self._relaxed.design(), NAME)
+
+    def _look_for_designs(self) -> Rounds:
+        if self._links_in_use.is_due:
+            with self._links_in_use.look() as work:
+                usage = self._relaxed.for_links(self._programme.usage(self._planes.lp.values))
+                yield from self._links_in_use.search(usage, work, NAME)

@@ -7,17 +7,19 @@ from netdesign.engines.cut_profiles.joiner import TooLarge
 from netdesign.engines.cut_profiles.leaves import Leaves
 from netdesign.engines.cut_profiles.passes import TreePasses
 from netdesign.graph.tree_decomposition import JoinTree, join_trees
-from netdesign.problem.engine import Incumbent, Question, Refusal, Rounds
-from netdesign.problem.options import offer_for_demand
-from netdesign.problem.problem import Problem
+from netdesign.problem.engine import Rounds
+from netdesign.problem.features import AMOUNTS, FAILURES, MESHES, ONE_WAY_LINKS, SPARE_AMOUNTS
+from netdesign.problem.incumbent import Incumbent
+from netdesign.problem.tuning import DEFAULT, Tuning
 from netdesign.runtime.run import Run
 
+NAME = "cut_profiles"
 _WORK_PER_LINK = 30_000
 """What a try at a decomposition counts for."""
 
 _UNWATCHED_LINKS = 300
 
-_MOST_TRIES = 24
+_MOST_DEMAND = 1 << 50
 
 
 @dataclass(frozen=True)
@@ -27,52 +29,46 @@ class CutProfiles:
     It gives up on a network that is too wide, and when its lists outgrow the memory ceiling or `most_states`.
     """
 
-    most_width: int = 8
-    first_states: int = 32
-    most_states: int = 1 << 17
+    tuning: Tuning = DEFAULT
+    supports = frozenset({AMOUNTS, SPARE_AMOUNTS, FAILURES, MESHES, ONE_WAY_LINKS})
 
-    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
-        if problem.instance.has_flow_costs:
-            return Refusal.FLOW_COSTS
-        if question.demand is None:
-            return Refusal.BUDGET
-        return Refusal.SIZE if question.demand >= 1 << 50 else None
-
-    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
-        if len(problem.instance.tail) > _UNWATCHED_LINKS:
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        instance, demand = incumbent.problem.instance, incumbent.needed
+        if demand >= _MOST_DEMAND:
+            return
+        if len(instance.tail) > _UNWATCHED_LINKS:
             run.require_watch()
-        leaves = Leaves(problem.instance, incumbent.needed)
+        leaves = Leaves(instance, demand)
         if tree := (yield from self._decompose(leaves, run)):
-            incumbent.engines.add("treewidth")
+            incumbent.methods.add("treewidth")
             try:
-                yield from self._refine(
-                    problem,
-                    TreePasses(leaves, tree, incumbent.needed, int(problem.instance.has_failures), run),
-                    incumbent,
-                )
+                passes = TreePasses(leaves, tree, demand, int(instance.has_failures), run, self.tuning.cut_profiles)
+                yield from self._refine(passes, incumbent)
             except TooLarge:
                 incumbent.doubt = "the search would need more memory, so the design is not proved optimal"
 
     def _decompose(self, leaves: Leaves, run: Run) -> Generator[None, None, JoinTree | None]:
         """Try again for as long as that is cheap beside the work that the best tree promises."""
-        best = None
-        for tries, tree in enumerate(join_trees(leaves.ends, leaves.choices, self.most_width, run.check), 1):
+        best, tuning = None, self.tuning.cut_profiles
+        for tries, tree in enumerate(join_trees(leaves.ends, leaves.choices, tuning.most_width, run.check), 1):
             run.count(_WORK_PER_LINK * len(leaves.links))
             best = tree if tree and (best is None or tree.effort < best.effort) else best
-            if tries == _MOST_TRIES or (tries * 100_000 * len(leaves.links) > best.effort if best else tries == 2):
+            if tries == tuning.most_tries or (
+                tries * 100_000 * len(leaves.links) > best.effort if best else tries == 2
+            ):
                 break
             yield
         return best
 
-    def _refine(self, problem: Problem, passes: TreePasses, incumbent: Incumbent) -> Rounds:
-        most_states = self.first_states
-        while most_states <= self.most_states:
-            incumbent.prove(min(passes.bound(incumbent.allowed, most_states), incumbent.allowed + 1))
+    def _refine(self, passes: TreePasses, incumbent: Incumbent) -> Rounds:
+        most_states = self.tuning.cut_profiles.first_states
+        while most_states <= self.tuning.cut_profiles.most_states:
+            incumbent.prove(min(passes.bound(incumbent.allowed, most_states), incumbent.allowed + 1), NAME)
             yield
             if not passes.is_exact and not incumbent.is_settled:
                 passes.bound_outsides(incumbent.allowed, most_states)
             if not incumbent.is_settled and (found := passes.design(incumbent.allowed, most_states)):
-                offer_for_demand(problem, incumbent, *found)
+                incumbent.offer_for_demand(*found, NAME)
             yield
             if passes.is_exact:
                 return

@@ -12,13 +12,10 @@ from netdesign.engines.cut_profiles.merging import merge_states
 from netdesign.engines.cut_profiles.states import LEVELS, PROFILE, WORD, Index
 from netdesign.graph.tree_decomposition import Ends
 from netdesign.model.arrays import Ints, Table
+from netdesign.problem.tuning import CutProfilesTuning
 from netdesign.runtime.run import Run
 
 _WORK_PER_JOIN = 30_000
-
-_PAIRS_TRIED = 10
-_PAIRS_OF_GROUPS = 6
-"""For each state that may be kept: how many pairs are simply all tried, and otherwise how many pairs of groups."""
 
 
 class Part(NamedTuple):
@@ -41,10 +38,10 @@ class TooLarge(Exception):  # noqa: N818
 
 
 class Joiner:
-    def __init__(self, leaves: Leaves, demand: int, failures: int, run: Run) -> None:
+    def __init__(self, leaves: Leaves, demand: int, failures: int, run: Run, tuning: CutProfilesTuning) -> None:
         self._leaves, self._demand, self._failures, self._run = leaves, demand, failures, run
         self._scratch = np.empty(1 << 12, np.int64)
-        self._free = 0
+        self._tuning, self._free = tuning, 0
         self.held_bytes = 0
         """What the caller keeps."""
 
@@ -57,8 +54,8 @@ class Joiner:
         is_used = np.zeros(len(first.states) + len(second.states), np.int64)
         if not pairs or not len(outside.states):
             return Joined(outside.states[:0], True, is_used[: len(first.states)], is_used[len(first.states) :])
-        by_groups = pairs > _PAIRS_TRIED * most
-        rows, unsplit = _PAIRS_OF_GROUPS * most if by_groups else pairs, 0
+        by_groups = pairs > self._tuning.pairs_tried * most
+        rows, unsplit = self._tuning.pairs_of_groups * most if by_groups else pairs, 0
         self._reserve(join, rows, len(outside.states), width)
         against = Outside(outside.states, self._index(len(outside.states), width), ceiling)
         sides = self._sides(join, 1 if by_groups else len(join.second))

@@ -1,4 +1,4 @@
-"""The network as the dynamic programme sees it: amounts at the nodes, and a list of states for each other link."""
+"""The network as the dynamic programme sees it: amounts at the nodes, and a list of states for each link."""
 
 import numpy as np
 
@@ -11,48 +11,26 @@ from netdesign.problem.options import choice_for, link_staircases
 
 
 class Leaves:
-    """The source and the sink have fixed sides in every cut, so they are on no boundary.
-
-    A free link at one of them that never fails is a supply or a demand. A node whose amount covers the whole demand
-    has a fixed side too.
-    """
+    """A node whose amount covers the whole demand has the same side in every cut that counts, and is on no boundary."""
 
     def __init__(self, instance: Instance, demand: int) -> None:
-        self._instance, self._demand = instance, demand
+        self._instance = instance
         self._stairs = stairs = link_staircases(instance, demand, 1 << 60)
         self.free_choice = choice_for(instance, np.zeros(len(instance.tail), np.int64))[0]
-        free, counts = stairs.steps[stairs.at[:, 0], END], stairs.at[:, 1] - stairs.at[:, 0]
-        is_fixed = counts == 1
-        if instance.has_failures:
-            is_fixed &= np.append(instance.surviving, demand)[self.free_choice] >= free
-        self.supply, self.demand = [0] * instance.nodes, [0] * instance.nodes
-        self._has_source_side = {instance.source: True, instance.sink: False}
-        rest = []
-        columns = instance.tail, instance.head, instance.directed, is_fixed, free, counts
-        for link, (tail, head, directed, fixed, size, count) in enumerate(
-            zip(*(each.tolist() for each in columns), strict=True)
-        ):
-            if tail == head or (count == 1 and size == 0):
-                continue
-            a, b = (head, tail) if not directed and (head == instance.source or tail == instance.sink) else (tail, head)
-            if fixed and a == instance.source and b != instance.sink:
-                self.supply[b] = min(self.supply[b] + size, demand)
-            elif fixed and b == instance.sink and a != instance.source:
-                self.demand[a] = min(self.demand[a] + size, demand)
-            else:
-                rest.append((link, tail, head, count))
-        # What the nodes on no boundary give every cut.
-        self.given = 0
-        linked = {end for _, tail, head, _ in rest for end in (tail, head)}
-        for node in set(range(instance.nodes)) - self._has_source_side.keys():
-            if node not in linked or demand in (self.supply[node], self.demand[node]):
-                self._has_source_side[node] = self.supply[node] > self.demand[node]
-                self.given += min(self.supply[node], self.demand[node])
-        self.links = [link for link, *_ in rest]
-        self.ends: list[Ends] = [
-            tuple(end for end in (tail, head) if end not in self._has_source_side) for _, tail, head, _ in rest
-        ]
-        self.choices = [count for *_, count in rest]
+        counts, largest = stairs.at[:, 1] - stairs.at[:, 0], stairs.steps[stairs.at[:, 1] - 1, END]
+        self.links: list[int] = np.flatnonzero((instance.tail != instance.head) & (largest > 0)).tolist()
+        pairs = list(zip(instance.tail[self.links].tolist(), instance.head[self.links].tolist(), strict=True))
+        self.supply, self.demand = (np.minimum(side, demand).tolist() for side in instance.amounts())
+        linked = {end for pair in pairs for end in pair}
+        self._has_source_side = {
+            node: supply > wanted
+            for node, (supply, wanted) in enumerate(zip(self.supply, self.demand, strict=True))
+            if node not in linked or demand in (supply, wanted)
+        }
+        self.given = sum(min(self.supply[node], self.demand[node]) for node in self._has_source_side)
+        """What the nodes on no boundary give every cut."""
+        self.ends: list[Ends] = [tuple(end for end in pair if end not in self._has_source_side) for pair in pairs]
+        self.choices = counts[self.links].tolist()
         while len(self.ends) < 2:  # Only a join checks a design, so leaves with no link make sure that there is one.
             self.ends.append(())
             self.choices.append(1)

@@ -12,15 +12,18 @@ from netdesign.engines.cut_profiles.leaves import Leaves
 from netdesign.engines.cut_profiles.states import COST, PROFILE
 from netdesign.graph.tree_decomposition import JoinTree
 from netdesign.model.arrays import Ints, Table
+from netdesign.problem.tuning import CutProfilesTuning
 from netdesign.runtime.run import Run
 
 
 class TreePasses:
     """Every design within the latest ceiling is dominated, in each part and outside it, by a state of that list."""
 
-    def __init__(self, leaves: Leaves, tree: JoinTree, demand: int, failures: int, run: Run) -> None:
+    def __init__(
+        self, leaves: Leaves, tree: JoinTree, demand: int, failures: int, run: Run, tuning: CutProfilesTuning
+    ) -> None:
         self._leaves, self._boundaries = leaves, tree.boundaries
-        self._joiner = Joiner(leaves, demand, failures, run)
+        self._joiner = Joiner(leaves, demand, failures, run, tuning)
         self._children = dict(enumerate(tree.children, len(leaves.ends)))
         self._inside = {leaf: leaves.states(leaf) for leaf in range(len(leaves.ends))}
         self._inexact = dict(self._children)

@@ -14,7 +14,7 @@ _STEPS_PER_POINT = 32
 """Solving one point exactly counts as this many steps of a staircase."""
 
 
-class Window(NamedTuple):
+class StateWindow(NamedTuple):
     """The part of a bundle's staircase that a design under the ceiling could use."""
 
     outside: Table
@@ -65,7 +65,7 @@ def whole_staircase(members: Ragged, top: int, ceiling: int, most_steps: int, ou
 
 
 @kernel
-def _find_targets(hulls: Hulls, window: Window, targets: Table, reach: Table) -> tuple[int, int]:
+def _find_targets(hulls: Hulls, window: StateWindow, targets: Table, reach: Table) -> tuple[int, int]:
     """Find the steps of the outside bound that could be in a design under the ceiling.
 
     Output: `targets` has each as (capacity needed, cost outside), and `reach` the last capacity that it covers.
@@ -89,7 +89,7 @@ def _find_targets(hulls: Hulls, window: Window, targets: Table, reach: Table) ->
 
 
 @kernel
-def _solve_targets(hulls: Hulls, window: Window, targets: Table, reach: Table, out: Table, meter: Ints) -> int:
+def _solve_targets(hulls: Hulls, window: StateWindow, targets: Table, reach: Table, out: Table, meter: Ints) -> int:
     """A staircase from a search for each target alone."""
     n, scratch = put(out, 0, min(hulls.free, window.top), 0), out[len(targets) + 1 :]
     for j in range(len(targets)):
@@ -102,7 +102,7 @@ def _solve_targets(hulls: Hulls, window: Window, targets: Table, reach: Table, o
 
 
 @entry
-def window_staircase(members: Ragged, window: Window, out: Table, meter: Ints) -> int:
+def window_staircase(members: Ragged, window: StateWindow, out: Table, meter: Ints) -> int:
     """The steps that could be part of a design under the ceiling.
 
     If there are too many to list, solve the few points that matter, or else sample the linear bound.

@@ -31,7 +31,7 @@ class Subtrees(NamedTuple):
     """Limits the search in a bundle."""
 
 
-class Purchases(NamedTuple):
+class Picks(NamedTuple):
     need: Ints
     """What each tree node must carry."""
     choice: Ints
@@ -43,7 +43,7 @@ class BlockDesigns(NamedTuple):
     """Each block's `LOWER`, `COST` and `FLOW`."""
     need: Ints
     choice: Ints
-    """Both are as in `Purchases`."""
+    """Both are as in `Picks`."""
     carried: Ints
     """The most that each tree node carries with that choice."""
 
@@ -72,7 +72,7 @@ def _split(left: Table, right: Table, need: int) -> tuple[int, int]:
 
 @entry
 def backtrack(
-    instance: Instance, tree: Table, stairs: Ragged, nodes: Subtrees, out: Purchases, scratch: Table, meter: Ints
+    instance: Instance, tree: Table, stairs: Ragged, nodes: Subtrees, out: Picks, scratch: Table, meter: Ints
 ) -> int:
     """Choose options for the links under some tree nodes, and return what that adds to the cost."""
     (first, stop, again, most_steps), (need, choice) = nodes, out
@@ -155,7 +155,7 @@ def backtrack_blocks(
             for span in range(first, stop):
                 again = spans[span, KIND] == UP
                 nodes = Subtrees(spans[span, FIRST] + skipped, spans[span, STOP], again, settings.most_steps)
-                cost += backtrack(instance, tree, stairs, nodes, Purchases(need, choice), scratch, meter)
+                cost += backtrack(instance, tree, stairs, nodes, Picks(need, choice), scratch, meter)
             flow = measure_block(instance, decomposition, block, choice, carried)
         lower = min(lower, settings.ceiling + 1)
         results[block, LOWER], results[block, COST], results[block, FLOW] = lower, cost, flow

@@ -11,7 +11,9 @@ import numpy as np
 
 from netdesign.engines.ladder.passes import Passes
 from netdesign.engines.ladder.series import Series
-from netdesign.problem.engine import Incumbent, Question, Rounds, finish
+from netdesign.engines.ladder.settings import NAME
+from netdesign.problem.engine import Rounds, finish
+from netdesign.problem.incumbent import Incumbent, Question
 
 
 def nearly_carry(passes: Passes, demand: int, slack: Fraction, budget: int | None = None) -> Incumbent | None:
@@ -45,5 +47,5 @@ def narrow_budget(passes: Passes, incumbent: Incumbent) -> Rounds:
         if near := nearly_carry(passes, demand, slack, incumbent.allowed):
             incumbent.adopt(near)
         else:
-            incumbent.prove(demand - 1)
+            incumbent.prove(demand - 1, NAME)
         yield

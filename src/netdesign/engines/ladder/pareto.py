@@ -13,7 +13,8 @@ from netdesign.functions.steps import END, VALUE
 from netdesign.graph.decomposition import FIRST, KIND, SINGLE
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.numbers import CEILING
-from netdesign.problem.engine import Incumbent, Question, advance, finish
+from netdesign.problem.engine import advance, finish
+from netdesign.problem.incumbent import Incumbent, Question
 
 
 def exact_points(series: Series, notes: Incumbent) -> Iterator[tuple[int, int]]:
@@ -37,7 +38,7 @@ def exact_points(series: Series, notes: Incumbent) -> Iterator[tuple[int, int]]:
             results.first_pass(flow + 1, blocks)
         best = Incumbent(Question(flow + 1), problem)
         finish(results.refine(best), best)
-        notes.note_engines(best)
+        notes.take_notes(best)
         end, cost = singles[np.searchsorted(singles[:, END], flow + 1)].tolist()
         flow = min(end, best.flow)
         yield flow, cost + best.cost

@@ -12,7 +12,7 @@ from netdesign.engines.knapsack.point import cover
 from netdesign.engines.ladder.backtracking import BacktrackTask, BlockDesigns, backtrack, backtrack_blocks
 from netdesign.engines.ladder.outside_bounds import bound_outside
 from netdesign.engines.ladder.scan import BACKWARDS, FORWARDS, Scanned, ScanPruning, ScanTask, scan_ladders
-from netdesign.engines.ladder.settings import PassSettings, Tuning
+from netdesign.engines.ladder.settings import PassSettings
 from netdesign.engines.ladder.staircases import NodeBounds, StaircaseTask, build_staircases
 from netdesign.functions.convolution import convolve
 from netdesign.functions.steps import INFINITE, Ragged
@@ -20,6 +20,7 @@ from netdesign.graph.decomposition import BUNDLE, FIRST, KIND, STOP, Decompositi
 from netdesign.jit.kernel import AnyEntry
 from netdesign.model.arrays import Ints, Table
 from netdesign.problem.problem import Problem
+from netdesign.problem.tuning import LadderTuning
 from netdesign.runtime.run import Run
 from netdesign.runtime.workspace import Workspace, share_out
 
@@ -56,7 +57,7 @@ def _entries_for(decomposition: Decomposition) -> list[AnyEntry]:
 class Passes:
     """The steps of a pass. A result is a view of the workspace, which the next call with the same name writes over."""
 
-    def __init__(self, problem: Problem, run: Run, tuning: Tuning) -> None:
+    def __init__(self, problem: Problem, run: Run, tuning: LadderTuning) -> None:
         self.problem, self.run, self.tuning = problem, run, tuning
         self.instance, self.decomposition = problem.instance, problem.decomposition
         self._most = problem.full.nodes

@@ -5,11 +5,13 @@ import numpy as np
 from netdesign.engines.ladder import meshes
 from netdesign.engines.ladder.passes import Passes
 from netdesign.engines.ladder.refinement import Refinement
-from netdesign.engines.ladder.settings import COST, FLOW, LOWER, PassSettings
+from netdesign.engines.ladder.settings import COST, FLOW, LOWER, NAME, PassSettings
 from netdesign.functions.steps import INFINITE, Ragged
 from netdesign.graph.decomposition import KIND, MESH
 from netdesign.model.numbers import CEILING
-from netdesign.problem.engine import Engine, Incumbent, Question, Rounds, advance, passing_on, until_settled
+from netdesign.problem.engine import Engine, Rounds, advance, passing_on
+from netdesign.problem.incumbent import Incumbent, Question
+from netdesign.problem.problem import Candidate
 
 
 class Series:
@@ -55,6 +57,8 @@ class BlockResults:
         self.table = np.empty((len(self._passes.decomposition.blocks), 3), np.int64)
         self.choice = self._passes.instance.empty_choice()
         self._totals: tuple[int, int, int] | None = None
+        self._found_by = self._proved_by = NAME
+        """Where there is a mesh, its engines get the credit."""
 
     def first_pass(self, demand: int, blocks: range) -> None:
         """This takes polynomial time and is most often exact. A mesh starts with everything bought."""
@@ -72,7 +76,7 @@ class BlockResults:
         """Close the blocks' gaps. In each round, every block that has one gets a round of its own."""
         meshes_here = self._passes.problem.meshes
         if len(meshes_here) < len(self.table):
-            incumbent.engines.add("ladder")
+            incumbent.methods.add(NAME)
         self._publish(incumbent)
         if not meshes_here:
             yield
@@ -96,7 +100,7 @@ class BlockResults:
             self._totals = None
             self._publish(incumbent)
 
-        return passing_on(rounds, add_up)
+        return passing_on(rounds, incumbent, add_up)
 
     def _refine_ladder(self, block: int, incumbent: Incumbent) -> Rounds:
         passes, result, (_, budget, epsilon) = self._passes, self.table[block], incumbent.question
@@ -116,22 +120,23 @@ class BlockResults:
         passes, result, links = self._passes, self.table[block], self._passes.links_of(block)
         part = Incumbent(Question(incumbent.needed, None, incumbent.question.epsilon), passes.problem)
         if incumbent.choice is not None and (cost := passes.instance.cost_of(incumbent.choice[links])) < result[COST]:
-            part.offer(incumbent.choice, cost, incumbent.flow)
+            part.offer(Candidate(incumbent.choice, cost, incumbent.flow), incumbent.found_by)
 
         def collect() -> None:
-            incumbent.note_engines(part)
+            incumbent.take_notes(part)
             if part.choice is not None and part.cost <= result[COST]:
                 self.choice[links], result[COST], result[FLOW] = part.choice[links], part.cost, part.flow
             result[LOWER] = min(part.bound, result[COST])
+            self._found_by, self._proved_by = part.found_by or self._found_by, part.proved_by or self._proved_by
 
         assert self._series.mesh_engine
         rounds = meshes.improve_demand(passes, block, self._series.mesh_engine, part)
-        return passing_on(until_settled(rounds, part), collect)
+        return passing_on(rounds, part, collect)
 
     def _publish(self, incumbent: Incumbent) -> None:
         lower, cost, flow = self._add_up()
-        incumbent.offer(self.choice, cost, flow)
-        incumbent.prove(lower)
+        incumbent.offer(Candidate(self.choice, cost, flow), self._found_by)
+        incumbent.prove(lower, self._proved_by)
 
     def _add_up(self) -> tuple[int, int, int]:
         """The bound, the cost and the flow of all the blocks together."""

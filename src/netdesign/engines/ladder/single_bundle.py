@@ -7,13 +7,16 @@ import numpy as np
 
 from netdesign.engines.knapsack.core import CoverQuery
 from netdesign.engines.knapsack.point import capacities_kept, complement, cover
-from netdesign.engines.ladder.backtracking import Purchases, Subtrees, backtrack
+from netdesign.engines.ladder.backtracking import Picks, Subtrees, backtrack
 from netdesign.engines.ladder.passes import Passes
+from netdesign.engines.ladder.settings import NAME
 from netdesign.functions.steps import INFINITE, Ragged
 from netdesign.graph.decomposition import FIRST, STOP
 from netdesign.model.arrays import Table
 from netdesign.model.numbers import CEILING
-from netdesign.problem.engine import Incumbent, Rounds
+from netdesign.problem.engine import Rounds
+from netdesign.problem.incumbent import Incumbent
+from netdesign.problem.problem import Candidate
 
 
 def improve_bundle(passes: Passes, stairs: Ragged, incumbent: Incumbent) -> Rounds:
@@ -22,7 +25,7 @@ def improve_bundle(passes: Passes, stairs: Ragged, incumbent: Incumbent) -> Roun
     If a member's staircase was coarsened, the bound holds but the design may cost more than the budget.
     """
     budget, to_the_end = incumbent.allowed, not incumbent.question.epsilon
-    incumbent.engines.add("ladder")
+    incumbent.methods.add(NAME)
     instance, tree, meter = passes.instance, passes.decomposition.tree, passes.run.meter
     first, stop = tree.item(0, FIRST), tree.item(0, STOP)
     members = Ragged(stairs.steps, stairs.at[first:stop])
@@ -39,7 +42,7 @@ def improve_bundle(passes: Passes, stairs: Ragged, incumbent: Incumbent) -> Roun
 
     def buy(scratch: Table) -> int:
         nodes = Subtrees(first, len(tree), False, most_steps)
-        return backtrack(instance, tree, stairs, nodes, Purchases(passes.need, choice), scratch, meter)
+        return backtrack(instance, tree, stairs, nodes, Picks(passes.need, choice), scratch, meter)
 
     while least < lost and (to_the_end or most_steps <= 4 * passes.tuning.round_from_steps):
         found, least = map(int, passes.with_scratch(search, 16 * len(tree)))
@@ -47,7 +50,7 @@ def improve_bundle(passes: Passes, stairs: Ragged, incumbent: Incumbent) -> Roun
             lost = found
             capacities_kept(members, saved, shares)
             spent, flow = int(passes.with_scratch(buy)), passes.problem.measure(choice).flow
-            incumbent.offer(choice, spent, flow)
-        incumbent.prove(capacity - least)
+            incumbent.offer(Candidate(choice, spent, flow), NAME)
+        incumbent.prove(capacity - least, NAME)
         yield
         most_steps *= 4

@@ -6,7 +6,7 @@ O(k²) candidates. This is the usual dynamic programme on a series-parallel tree
 
 from typing import NamedTuple
 
-from netdesign.engines.knapsack.window import Window, whole_staircase, window_staircase
+from netdesign.engines.knapsack.window import StateWindow, whole_staircase, window_staircase
 from netdesign.engines.ladder.settings import PassSettings
 from netdesign.functions.coarsening import coarsen
 from netdesign.functions.convolution import convolve
@@ -80,7 +80,7 @@ def build_staircases(
             else:
                 members = Ragged(out.steps, out.at[child : tree[node, STOP]])
                 if is_bounded:
-                    window = Window(fetch(outside, node), demand, top, ceiling, most_steps, settings.heuristic)
+                    window = StateWindow(fetch(outside, node), demand, top, ceiling, most_steps, settings.heuristic)
                     n = window_staircase(members, window, rows, meter)
                 else:
                     n = whole_staircase(members, top, ceiling, most_steps, rows, meter)

@@ -1,1 +1,1 @@
-"""Bounds from the prices of several flows that every design must carry, and a search among what they leave."""
+"""Searches by the Lagrangian bounds of several flows that every design must carry."""

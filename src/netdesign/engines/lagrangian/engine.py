@@ -1,163 +1,161 @@
-"""The Lagrangian engine: it proves what it can from prices, and then searches among the options that are left."""
+"""The Lagrangian engine. It works in three stages.
+
+1. It finds prices for the commodities, by the interior-point method where that suits and else by the volume algorithm.
+   On the way it looks for designs among the links that the relaxation uses.
+2. It drops the options that those prices rule out.
+3. Another engine, `rest`, searches what is left. If the bound is close, a tree on the commodities searches beside it.
+"""
 
 from collections.abc import Generator
 from dataclasses import dataclass
 
-from netdesign.bounds.flow.cells import refusal_of_wide_numbers
+from netdesign.bounds.flow.cells import fits_floats
+from netdesign.bounds.lagrangian.central_path import CentralPath
 from netdesign.bounds.lagrangian.cholesky import work_per_product
 from netdesign.bounds.lagrangian.commodities import commodities_for
 from netdesign.bounds.lagrangian.interior_point import InteriorPoint
 from netdesign.bounds.lagrangian.pricing import Pricing
-from netdesign.bounds.lagrangian.relaxation import Relaxation
 from netdesign.bounds.lagrangian.volume import Volume
-from netdesign.engines.lagrangian.designs import DesignSearch
-from netdesign.engines.lagrangian.tree import ArcTree
-from netdesign.model.arrays import Table
+from netdesign.engines.lagrangian.branching import NAME, ArcBranching, on_arcs, search_near
+from netdesign.presolve.reduction import Subproblem
 from netdesign.problem.arcs import Arcs
-from netdesign.problem.engine import Engine, Incumbent, Question, Refusal, Rounds, advance, until_settled
-from netdesign.problem.options import ensure_ceiling
-from netdesign.problem.problem import Problem
+from netdesign.problem.engine import Engine, Rounds, advance, start
+from netdesign.problem.features import AMOUNTS, FLOW_COSTS, MESHES, ONE_WAY_LINKS
+from netdesign.problem.incumbent import Incumbent
+from netdesign.problem.tuning import DEFAULT, Quota, Tuning
 from netdesign.runtime.run import Run
-from netdesign.search.turns import Begun, Race, Runner
+from netdesign.search.links_in_use import LinksInUse
+from netdesign.search.turns import take_turns
 
-_BYTES_PER_PRICE, _MOST_PRICES, _MOST_OPTIONS = 48, 4_000_000, 400_000
-
-_CLOSE_ENOUGH = 0.02
-"""The interior-point method stops when it could close no more of the gap than this."""
-
-_SHARE_OF_REST, _HANDICAP = 1 / 4, 2
-"""Of the work, beside the tree. `rest` starts out as if it had done so many times the work of the first bound."""
-
-_STEPS_OF_TRIAL = 2
-"""On a dense network, the volume algorithm gets the work of so many steps of the interior-point method."""
+_BYTES_PER_PRICE = 48
 
 
 @dataclass(frozen=True)
 class Lagrangian:
-    """For a demand."""
-
     rest: Engine
     """For the options that are left, or for the whole problem if no commodities suit it."""
     solver: Engine
     """For the few links that the relaxation uses."""
-    most_products: int = 40
-    """For each arc, in a step of the interior-point method. A denser network starts with the volume algorithm."""
-    most_tree_gap: float = 0.04
-    """Branching on the rounded flows pays if their bound is within this share of the cost."""
-    most_bytes: int = 1 << 27
-    """For the open branches."""
-    first_iterations: int = 200
-    least_progress: float = 0.15
-    """The volume algorithm stops when the last half or so of its iterations has closed less of the gap than this."""
+    tuning: Tuning = DEFAULT
+    supports = frozenset({AMOUNTS, FLOW_COSTS, MESHES, ONE_WAY_LINKS})
 
-    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
-        is_large = len(problem.instance.cost) > _MOST_OPTIONS
-        return refusal_of_wide_numbers(problem, question) or (Refusal.SIZE if is_large else None)
-
-    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
-        arcs = Arcs(problem, incumbent.needed)
-        commodities = commodities_for(arcs)
-        run.count(200 * len(arcs.option))
-        prices = len(commodities.sinks) * problem.instance.nodes if commodities else 0
-        if not commodities or prices > _MOST_PRICES or not run.affords(_BYTES_PER_PRICE * prices):
-            if not self.rest.refusal(problem, incumbent.question):
-                yield from self.rest.improve(problem, incumbent, run)
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        instance, tuning = incumbent.problem.instance, self.tuning.lagrangian
+        if len(instance.cost) > tuning.most_options or not fits_floats(instance, incumbent.needed):
             return
-        incumbent.engines.add("mip")
-        ensure_ceiling(problem, incumbent)
+        arcs = Arcs(incumbent.problem, incumbent.needed)
+        commodities = commodities_for(arcs, tuning)
+        run.count(200 * len(arcs.option))
+        prices = len(commodities.sinks) * instance.nodes if commodities else 0
+        if not commodities or prices > tuning.most_prices or not run.affords(_BYTES_PER_PRICE * prices):
+            yield from start(self.rest, incumbent, run)
+            return
+        incumbent.methods.add("mip")
+        incumbent.ensure_ceiling(NAME)
         if not incumbent.is_settled:
-            search = _Search(self, problem, incumbent, Pricing(arcs, commodities, incumbent.allowed, run), run)
-            yield from until_settled(search.rounds(), incumbent)
+            yield from _Stages(self, incumbent, Pricing(arcs, commodities, incumbent.allowed, run), run).rounds()
 
 
-class _Search:
+class _Stages:
     """It is asked for no more rounds once the incumbent is settled."""
 
-    def __init__(self, engine: Lagrangian, problem: Problem, incumbent: Incumbent, pricing: Pricing, run: Run) -> None:
-        self._engine, self._problem, self._incumbent, self._run = engine, problem, incumbent, run
+    def __init__(self, engine: Lagrangian, incumbent: Incumbent, pricing: Pricing, run: Run) -> None:
+        self._engine, self._tuning, self._incumbent, self._run = engine, engine.tuning.lagrangian, incumbent, run
         self._pricing, self._began = pricing, run.work
-        self._designs = DesignSearch(problem, incumbent, engine.solver, run)
+        self._links_in_use = LinksInUse(engine.solver, incumbent, run, engine.tuning)
+        self._prices = [pricing.first_prices()]
+        """The tables that are best at ruling out options. The first proves the most."""
 
     def rounds(self) -> Rounds:
-        pricing, best = self._pricing, [self._pricing.first_prices()]
-        if pricing.commodities.is_rounded:
-            yield from self._reduce(best)
-        if not (method := self._interior_point(0)):
-            method = yield from self._by_volume(volume := Volume(best[0]))
-            best = [volume.prices]
+        if self._pricing.commodities.is_rounded:
+            yield from self._drop_options()
+        method = self._interior_point(0) or (yield from self._price_by_volume())
         if method:
-            best = yield from self._by_interior_point(method)
-        yield from self._reduce(best)
-        yield from self._by_tree_and_rest(best) if method else self._by_rest(best)
+            yield from self._price_by_interior_point(method)
+        yield from self._drop_options()
+        if method and "lagrangian_tree" not in self._engine.tuning.without:
+            yield from self._search_by_tree_and_rest()
+        else:
+            yield from self._search_by_rest()
+
+    @property
+    def _work(self) -> int:
+        return self._run.work - self._began
 
     def _interior_point(self, work: int) -> InteriorPoint | None:
         """If there are rounded flows, and a step is cheap for the network's size or takes no more than this work."""
-        if not self._pricing.commodities.is_rounded:
+        if not self._pricing.commodities.is_rounded or "interior_point" in self._engine.tuning.without:
             return None
         scaled = self._pricing.scaled
-        most = max(self._engine.most_products * len(scaled.arcs), work // work_per_product(len(scaled.sinks)))
+        most = max(self._tuning.most_products * len(scaled.arcs), work // work_per_product(len(scaled.sinks)))
         return InteriorPoint.if_affordable(scaled, self._run, most)
 
-    def _by_interior_point(self, method: InteriorPoint) -> Generator[None, None, list[Table]]:
-        """Ends with the prices that are best at ruling out options."""
-        relaxation = Relaxation(self._pricing, method, self._incumbent)
+    def _price_by_interior_point(self, method: InteriorPoint) -> Rounds:
+        """A better design narrows the gap, and so calls for more steps."""
+        path = CentralPath(self._pricing, method, self._incumbent)
         while True:
-            for _ in relaxation.until_within(_CLOSE_ENOUGH):
-                self._incumbent.prove(self._pricing.bound)
+            for _ in path.until_within(self._tuning.close_enough):
+                self._incumbent.prove(self._pricing.bound, NAME)
                 yield
-            yield from self._designs.near(self._pricing, (self._run.work - self._began) // 2)
-            if relaxation.is_within(_CLOSE_ENOUGH):
-                return relaxation.path[::-2]
+            yield from search_near(self._links_in_use, self._pricing, self._work // 2)
+            if path.is_within(self._tuning.close_enough):
+                self._prices = path.prices[::-2]
+                return
 
-    def _by_volume(self, volume: Volume) -> Generator[None, None, InteriorPoint | None]:
+    def _price_by_volume(self) -> Generator[None, None, InteriorPoint | None]:
         """It hands over once it has ruled out so many options, or taken so long, that the other method is better."""
-        pricing, incumbent, run, each = self._pricing, self._incumbent, self._run, self._engine.first_iterations
-        iterations, bounds = each, list[int]()
+        if "volume" in self._engine.tuning.without:
+            return None
+        pricing, run, each = self._pricing, self._run, self._tuning.first_iterations
+        volume, iterations, bounds = Volume(self._prices[0], self._engine.tuning.volume), each, list[int]()
+        self._prices = [volume.prices]
         # Prices take long to spread through a large network, and the bound may stand still meanwhile.
         while 3 * iterations < len(pricing.arcs.option) or not self._has_stalled(bounds):
             work = 0
             for _ in range(iterations // each):
-                before, target = run.work, pricing.scaled_limit(incumbent.allowed + 1)
+                before, target = run.work, pricing.scaled_limit(self._incumbent.allowed + 1)
                 volume.ascend(pricing.scaled, pricing.usage, target, each, run.meter)
-                yield from self._reduce([volume.prices])
+                yield from self._drop_options()
                 work += run.work - before
             bounds.append(pricing.bound)
-            yield from self._designs.near(pricing, work // 2)
-            if method := self._interior_point((run.work - self._began) // _STEPS_OF_TRIAL):
+            yield from search_near(self._links_in_use, pricing, work // 2)
+            if method := self._interior_point(self._work // self._tuning.steps_of_trial):
                 return method
             iterations = iterations * 3 // 2 if len(bounds) > 1 else 2 * iterations
-        return self._interior_point(run.work - self._began)
+        return self._interior_point(self._work)
 
     def _has_stalled(self, bounds: list[int]) -> bool:
         target = self._incumbent.allowed + 1
-        return len(bounds) > 3 and bounds[-1] - bounds[-3] <= self._engine.least_progress * (target - bounds[-3])
+        return len(bounds) > 3 and bounds[-1] - bounds[-3] <= self._tuning.least_progress * (target - bounds[-3])
 
-    def _by_tree_and_rest(self, best: list[Table]) -> Rounds:
-        """The tree starts once a design is close to the rounded flows' bound, unless another bound has passed that."""
-        pricing, incumbent, rest = self._pricing, self._incumbent, self._by_rest(best)
-        known, handicap = incumbent.bound, _HANDICAP * (self._run.work - self._began)
-        while incumbent.bound > known or pricing.bound < (1 - self._engine.most_tree_gap) * incumbent.allowed:
-            if not advance(rest):
-                return
+    def _drop_options(self) -> Rounds:
+        for prices in self._prices:
+            self._pricing.reduce(prices, self._incumbent.allowed)
+            self._incumbent.prove(self._pricing.bound, NAME)
             yield
-        tree = ArcTree(pricing.without_minor_commodities(best[0]), incumbent, self._designs, self._run)
-        runners = Runner(Begun(tree.rounds(self._engine.most_bytes))), Runner(Begun(rest), _SHARE_OF_REST, -handicap)
-        yield from Race(*runners).improve(self._problem, incumbent, self._run)
 
-    def _by_rest(self, best: list[Table]) -> Rounds:
+    def _search_by_rest(self) -> Rounds:
+        """It starts again whenever a design halves the gap, as that rules out many more options."""
         incumbent, pricing = self._incumbent, self._pricing
         while True:
             allowed = incumbent.allowed
-            for _ in self._designs.among(pricing.arcs).deciding(self._engine.rest, self._run):
+            reduction = on_arcs(incumbent.problem, pricing.arcs, allowed + 1, self._run)
+            for _ in Subproblem(reduction, incumbent).rounds(self._engine.rest, self._run):
                 yield
                 if 2 * (incumbent.allowed - pricing.bound) < allowed - pricing.bound:
-                    break  # A better design rules out many more options.
+                    break
             else:
                 return
-            yield from self._reduce(best)
+            yield from self._drop_options()
 
-    def _reduce(self, tables: list[Table]) -> Rounds:
-        for prices in tables:
-            self._pricing.reduce(prices, self._incumbent.allowed)
-            self._incumbent.prove(self._pricing.bound)
+    def _search_by_tree_and_rest(self) -> Rounds:
+        """The tree starts once a design is close to the rounded flows' bound, unless another bound has passed that."""
+        pricing, incumbent, tuning, rest = self._pricing, self._incumbent, self._tuning, self._search_by_rest()
+        known, delay = incumbent.bound, tuning.delay_of_rest * self._work
+        while incumbent.bound > known or pricing.bound < (1 - tuning.most_tree_gap) * incumbent.allowed:
+            if not advance(rest):
+                return
             yield
+        root = pricing.without_minor_commodities(self._prices[0], tuning.minor_below)
+        tree = ArcBranching(root, self._engine.solver, incumbent, self._run, self._engine.tuning).rounds()
+        yield from take_turns([(tree, Quota()), (rest, Quota(tuning.share_of_rest, -delay))], self._run)

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable
 
 from netdesign.engines.milp.formulation import Formulation
-from netdesign.engines.milp.model import LinearModel, Row
+from netdesign.engines.milp.model import Constraint, LinearModel
 
 ROW_RANGE = 100_000
 """A column that is off by HiGHS's tolerance of 1e-6 then moves a row by well under one unit."""
@@ -27,7 +27,7 @@ def coarse_model(formulation: Formulation) -> tuple[LinearModel, int]:
         """The least that is sent may round up too: every cut's capacity rounds up to a whole number."""
         return flow if math.isinf(flow) else -(-abs(flow) // flow_unit) * (1 if flow > 0 else -1)
 
-    def rounded(row: Row) -> Row:
+    def rounded(row: Constraint) -> Constraint:
         if row.unit == "cost":
             unit = _unit((cost for _, cost in row.terms), int(row.upper), ROW_RANGE)
             return row._replace(terms=[(column, cost // unit) for column, cost in row.terms], upper=row.upper // unit)

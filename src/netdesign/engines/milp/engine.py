@@ -1,6 +1,7 @@
 """HiGHS proposes and exact arithmetic decides, round after round, until the bound meets the design."""
 
 import math
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
@@ -10,13 +11,15 @@ from netdesign.engines.milp.failure_cuts import cuts_around_nodes, repaired, vio
 from netdesign.engines.milp.formulation import Formulation, Levels
 from netdesign.engines.milp.lazy_constraints import LazyConstraints
 from netdesign.engines.milp.rounded_flows import add_rounded_flows
-from netdesign.graph.flows import links_across
-from netdesign.problem.engine import Incumbent, Question, Refusal, Rounds
-from netdesign.problem.options import offer_trimmed
-from netdesign.problem.problem import Problem
+from netdesign.graph.flows import link_flows, links_across
+from netdesign.problem.engine import Rounds
+from netdesign.problem.features import BUDGET, FAILURES, FLOW_COSTS, MESHES, ONE_WAY_LINKS
+from netdesign.problem.incumbent import Incumbent
+from netdesign.problem.tuning import DEFAULT, Tuning
 from netdesign.runtime.run import Run
 from netdesign.search.demands import DemandSearch
 
+NAME = "highs"
 _BYTES_PER_OPTION = 6000
 _MOST_EVALUATED = 50
 
@@ -24,26 +27,28 @@ _BOUND_TOLERANCE = 0.25
 """The objective is a whole number, and HiGHS's bound on it is believed to within this much."""
 
 
+@dataclass(frozen=True)
 class Milp:
-    """Takes any problem, in exponential time at worst. Each round is a whole run of HiGHS."""
+    """Exponential at worst. Each round is a whole run of HiGHS."""
 
-    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
-        return None
+    tuning: Tuning = DEFAULT
+    supports = frozenset({BUDGET, FAILURES, FLOW_COSTS, MESHES, ONE_WAY_LINKS})
 
-    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
-        incumbent.engines.add("mip")
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        problem = incumbent.problem
+        incumbent.methods.add("mip")
         if incumbent.question.demand is None and (problem.instance.has_flow_costs or problem.instance.has_failures):
-            yield from DemandSearch(problem, incumbent, partial(self.improve, problem, run=run), run).decide()
+            yield from DemandSearch(incumbent, partial(self.improve, run=run), run, self.tuning.budget).decide()
             return
         if incumbent.choice is None:
             if incumbent.question.demand is None:
-                offer_trimmed(problem.instance, incumbent, problem.free_choice())
-            offer_trimmed(problem.instance, incumbent, problem.largest)
+                incumbent.offer_trimmed(problem.free_choice(), NAME)
+            incumbent.offer_trimmed(problem.largest, NAME)
             yield
         run.require_watch()
         if not run.affords(_BYTES_PER_OPTION * len(problem.instance.cost)):
             raise run.out_of_memory()
-        loop = _CuttingLoop(problem, incumbent, run)
+        loop = _CuttingLoop(incumbent, run, self.tuning.highs_roundings)
         try:
             while not incumbent.is_settled:
                 run.check()
@@ -56,9 +61,14 @@ class Milp:
 
 
 class _CuttingLoop:
-    def __init__(self, problem: Problem, incumbent: Incumbent, run: Run) -> None:
-        self._instance, self._incumbent, self._run = problem.instance, incumbent, run
-        self._lazy = LazyConstraints(cuts_around_nodes(problem.instance) if problem.instance.has_failures else [])
+    def __init__(self, incumbent: Incumbent, run: Run, roundings: int) -> None:
+        self._instance, self._incumbent, self._run, self._roundings = (
+            incumbent.problem.instance,
+            incumbent,
+            run,
+            roundings,
+        )
+        self._lazy = LazyConstraints(cuts_around_nodes(self._instance) if self._instance.has_failures else [])
 
     def solve_once(self) -> bool:
         """Run HiGHS, and learn from the result. Returns whether another run is of use.
@@ -69,7 +79,7 @@ class _CuttingLoop:
         (demand, _, epsilon), needed, allowed = best.question, best.needed, best.allowed
         formulation, start = self._formulate()
         model, unit = coarse_model(formulation)
-        add_rounded_flows(model, formulation)
+        add_rounded_flows(model, formulation, self._roundings)
         self._lazy.add_to(model, formulation, allowed)
         solution = highs.solve(model, float(Fraction(epsilon) / (1 + epsilon)), start, self._run, self._report)
         is_new = solution.values is not None and self._learn(formulation, formulation.levels_of(solution.values))
@@ -78,7 +88,7 @@ class _CuttingLoop:
             least = math.ceil(min(solution.bound, 2.0**62) - _BOUND_TOLERANCE) * unit
             if start and least > best.cost:
                 return False
-            best.prove(max(-least, needed - 1) if demand is None else min(least, allowed + 1))
+            best.prove(max(-least, needed - 1) if demand is None else min(least, allowed + 1), NAME)
         if len(self._lazy.evaluated) > _MOST_EVALUATED and not best.is_settled:
             raise highs.UnprovedError("the flow costs have too many digits for HiGHS to tell the best designs apart")
         return solution.finished and is_new
@@ -103,11 +113,12 @@ class _CuttingLoop:
         if self._lazy.rules_out(levels):
             return False
         choice, cost = formulation.choice_of(levels)
-        flow = offer_trimmed(self._instance, best, choice)
+        flow = link_flows(self._instance, choice, best.question.demand or best.bound)
+        best.offer_trimmed(choice, NAME)
         if self._instance.has_failures:
             cuts = violated_cuts(self._instance, choice, best.needed)
             if cuts:
-                offer_trimmed(self._instance, best, repaired(self._instance, choice, cuts, best.needed, self._run))
+                best.offer_trimmed(repaired(self._instance, choice, cuts, best.needed, self._run), NAME)
         else:
             is_short = flow.value < min(best.needed, formulation.most)
             cuts = [tuple(links_across(self._instance, flow.source_side).tolist())] if is_short else []

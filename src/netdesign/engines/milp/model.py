@@ -17,14 +17,14 @@ BASE = 1 << 12
 """An exact row with larger coefficients is written in digits of this base."""
 
 
-class Column(NamedTuple):
+class Variable(NamedTuple):
     name: Name
     unit: Unit
     lower: int
     upper: int
 
 
-class Row(NamedTuple):
+class Constraint(NamedTuple):
     name: Name
     unit: Unit
     terms: Terms
@@ -38,11 +38,11 @@ class LinearModel:
     def __init__(self) -> None:
         self.objective: Terms = []
         self.objective_unit: Unit = "cost"
-        self.columns: list[Column] = []
-        self.rows: list[Row] = []
+        self.columns: list[Variable] = []
+        self.rows: list[Constraint] = []
 
     def add_column(self, name: Name, unit: Unit, lower: int, upper: int) -> int:
-        self.columns.append(Column(name, unit, lower, upper))
+        self.columns.append(Variable(name, unit, lower, upper))
         return len(self.columns) - 1
 
     def add_row(
@@ -53,7 +53,7 @@ class LinearModel:
         lower: float = -math.inf,
         upper: float = math.inf,
     ) -> None:
-        self.rows.append(Row(name, unit, [term for term in terms if term[1]], lower, upper))
+        self.rows.append(Constraint(name, unit, [term for term in terms if term[1]], lower, upper))
 
     def add_exact_row(self, name: Name, terms: Terms, least: int) -> None:
         """Require `terms >= least` of binary columns exactly, in coefficients too small for a tolerance to matter.

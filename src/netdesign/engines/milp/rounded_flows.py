@@ -7,17 +7,15 @@ from netdesign.engines.milp.coarse_model import ROW_RANGE
 from netdesign.engines.milp.formulation import Formulation
 from netdesign.engines.milp.model import LinearModel, Terms
 
-_MOST_ROUNDINGS = 5
 
-
-def add_rounded_flows(model: LinearModel, formulation: Formulation) -> None:
-    """The model has the formulation's columns. With a demand at many nodes they would add little, and are left out."""
+def add_rounded_flows(model: LinearModel, formulation: Formulation, most: int) -> None:
+    """The model has the formulation's columns, and ends with no more than `most` flows."""
     instance, demand = formulation.instance, formulation.least
-    if instance.amount_links > 2 or instance.has_failures or not 0 < demand < MOST_DEMAND:
+    if most < 2 or instance.has_failures or not 0 < demand < MOST_DEMAND:
         return
     steps = [step for link in formulation.links for step in zip(link.capacity, link.cost, strict=True) if step[0]]
     capacities, costs = np.array(steps, np.int64).reshape(-1, 2).T
-    sizes, rows = roundings(capacities, costs, demand, _MOST_ROUNDINGS)
+    sizes, rows = roundings(capacities, costs, demand, most)
     for number, (*rounded, amount) in enumerate(rows[1:].tolist()):
         if amount <= ROW_RANGE:
             _add_flow(model, formulation, number, {0: 0, **dict(zip(sizes.tolist(), rounded, strict=True))}, amount)

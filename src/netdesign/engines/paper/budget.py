@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from netdesign.engines.paper.dynamic_programme import Programme
-from netdesign.problem.engine import Incumbent
+from netdesign.problem.incumbent import Incumbent
 
 
 class BudgetSearch:
@@ -21,7 +21,7 @@ class BudgetSearch:
             for link, options in block.options.items()
             if (affordable := [option for option in options if programme.cost[option] <= budget])
         }
-        incumbent.prove(programme.carries(largest))
+        self._prove(programme.carries(largest))
 
     def exact(self, flows: Sequence[int]) -> None:
         """Find the cheapest design with the best flow, which is one of the sorted `flows`. These start at 0."""
@@ -31,8 +31,8 @@ class BudgetSearch:
             # Doubling before halving keeps the tables near the size of the answer, however loose the bound is.
             probe = min(2 * low, (low + high) // 2)
             if not self._ask(flows[probe], self._programme.capacity):
-                best.prove(flows[probe - 1])
-        best.prove(best.flow)
+                self._prove(flows[probe - 1])
+        self._prove(best.flow)
         best.cost_bound = best.cost if best.flow else 0
 
     def scaled(self, epsilon: Fraction) -> None:
@@ -51,7 +51,7 @@ class BudgetSearch:
         """No finite flow is near an unbounded one, so that is settled first."""
         unlimited = self._programme.unlimited
         if self._best.bound == unlimited and not self._ask(unlimited, self._programme.capacity):
-            self._best.prove(unlimited - 1)
+            self._prove(unlimited - 1)
 
     def _scale(self, epsilon: Fraction) -> None:
         """Bisect, on a geometric scale, for the largest target M that is met after rounding capacities down.
@@ -69,13 +69,16 @@ class BudgetSearch:
                 # Scaling would only enlarge these tables. Asking exactly also settles optima of 0 and 1.
                 if not self._ask(target, capacity):
                     refused = target
-                    best.prove(target - 1)
+                    self._prove(target - 1)
                 continue
             factor = steps / target
             rounded = [min(demand, size * factor.numerator // factor.denominator) for size in capacity]
             if not self._ask(demand, rounded):
                 refused = target
-                best.prove(math.ceil((1 + slack) * target) - 1)
+                self._prove(math.ceil((1 + slack) * target) - 1)
+
+    def _prove(self, bound: int) -> None:
+        self._best.prove(bound, self._programme.name)
 
     def _ask(self, demand: int, capacity: Sequence[int]) -> bool:
         """Whether the budget buys the demand at these capacities. If so, its cheapest design becomes the best."""

@@ -5,11 +5,12 @@ from fractions import Fraction
 import numpy as np
 
 from netdesign.engines.paper.budget import BudgetSearch
-from netdesign.engines.paper.dynamic_programme import Programme, unsuitable
+from netdesign.engines.paper.dynamic_programme import Programme
 from netdesign.engines.paper.residues import require_memory
 from netdesign.model.arrays import Ints
-from netdesign.problem.engine import Incumbent, Question, Refusal, Rounds
-from netdesign.problem.problem import Problem
+from netdesign.problem.engine import Rounds
+from netdesign.problem.features import BUDGET
+from netdesign.problem.incumbent import Incumbent
 from netdesign.runtime.run import Run
 
 
@@ -19,12 +20,14 @@ class Circulation:
     With epsilon, a budget's demands are O(m / epsilon). A `LimitError` says that the tables are too large.
     """
 
-    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
-        return unsuitable(problem)
+    supports = frozenset({BUDGET})
 
-    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
-        incumbent.engines.add("circulation")
-        programme, (demand, _, epsilon) = Programme(problem.instance, _every_integer, run), incumbent.question
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        incumbent.methods.add("circulation")
+        programme, (demand, _, epsilon) = (
+            Programme(incumbent.problem.instance, _every_integer, run, "circulation"),
+            incumbent.question,
+        )
         if demand is not None:
             programme.meet(incumbent)
         elif epsilon:

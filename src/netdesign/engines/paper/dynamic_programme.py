@@ -11,8 +11,8 @@ from netdesign.engines.paper.cases import Block, Case, Step, blocks_of
 from netdesign.engines.paper.residues import IMPOSSIBLE, Residues
 from netdesign.model.arrays import Ints
 from netdesign.model.instance import Instance
-from netdesign.problem.engine import Incumbent, Refusal
-from netdesign.problem.problem import Problem
+from netdesign.problem.incumbent import Incumbent
+from netdesign.problem.problem import Candidate
 from netdesign.runtime.run import Run
 
 Bought = dict[int, int]
@@ -22,25 +22,12 @@ ResidueRule = Callable[[list[list[int]], int, int, Run], Ints]
 """The residues to tabulate, from each link's capacities, the demand and the number of tables, which must fit."""
 
 
-def unsuitable(problem: Problem) -> Refusal | None:
-    """These methods take one source and one sink, two-way links and series-parallel networks."""
-    if problem.instance.has_failures:
-        return Refusal.FAILURES
-    if problem.instance.has_flow_costs:
-        return Refusal.FLOW_COSTS
-    if problem.instance.amount_links:
-        return Refusal.AMOUNTS
-    if problem.meshes:
-        return Refusal.MESH
-    return Refusal.ONE_WAY_LINK if problem.instance.directed[problem.decomposition.links()].any() else None
-
-
 class Programme:
     """An instance, parsed once, that answers any number of demands."""
 
-    def __init__(self, instance: Instance, residue_rule: ResidueRule, run: Run) -> None:
+    def __init__(self, instance: Instance, residue_rule: ResidueRule, run: Run, name: str) -> None:
         run.require_watch()
-        self.run = run
+        self.run, self.name = run, name
         self.unlimited = instance.unlimited
         self.capacity: list[int] = instance.capacity.tolist()
         self.cost: list[int] = instance.cost.tolist()
@@ -53,7 +40,7 @@ class Programme:
         bought = self.cheapest(incumbent.needed, IMPOSSIBLE - 1, self.capacity)
         assert bought is not None, "the demand exceeds the max flow"
         self.offer(bought, incumbent)
-        incumbent.prove(incumbent.cost)
+        incumbent.prove(incumbent.cost, self.name)
 
     def cheapest(self, demand: int, budget: int, capacity: Sequence[int]) -> Bought | None:
         """The cheapest design that carries the demand at these capacities, or None if it is over the budget."""
@@ -74,7 +61,8 @@ class Programme:
     def offer(self, bought: Bought, incumbent: Incumbent) -> None:
         choice = self._instance.empty_choice()
         choice[list(bought)] = list(bought.values())
-        incumbent.offer(choice, sum(self.cost[option] for option in bought.values()), self.carries(bought))
+        cost = sum(self.cost[option] for option in bought.values())
+        incumbent.offer(Candidate(choice, cost, self.carries(bought)), self.name)
 
     def _solve(self, block: Block, demand: int, budget: int, capacity: Sequence[int]) -> Bought | None:
         sizes = {link: [capacity[option] for option in options] for link, options in block.options.items()}

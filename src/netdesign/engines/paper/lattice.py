@@ -13,14 +13,15 @@ from fractions import Fraction
 import numpy as np
 
 from netdesign.engines.paper.budget import BudgetSearch
-from netdesign.engines.paper.dynamic_programme import Programme, unsuitable
+from netdesign.engines.paper.dynamic_programme import Programme
 from netdesign.engines.paper.residues import require_memory
 from netdesign.model.arrays import Ints
 from netdesign.model.errors import InputError
 from netdesign.model.instance import Instance
 from netdesign.model.numbers import CEILING
-from netdesign.problem.engine import Incumbent, Question, Refusal, Rounds
-from netdesign.problem.problem import Problem
+from netdesign.problem.engine import Rounds
+from netdesign.problem.features import BUDGET
+from netdesign.problem.incumbent import Incumbent
 from netdesign.runtime.run import Run
 
 
@@ -30,12 +31,11 @@ class Lattice:
     The demand need not lie on the lattice. A `LimitError` says that the tables are too large.
     """
 
-    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
-        return unsuitable(problem)
+    supports = frozenset({BUDGET})
 
-    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
-        incumbent.engines.add("lattice")
-        programme = Programme(problem.instance, _lattice_points, run)
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        incumbent.methods.add("lattice")
+        programme = Programme(incumbent.problem.instance, _lattice_points, run, "lattice")
         if incumbent.question.demand is None:
             BudgetSearch(programme, incumbent).exact(_cut_sizes(programme, incumbent.bound))
         else:

@@ -15,7 +15,7 @@ Kind = Literal["link", "series", "parallel", "blocks"]
 _DEEPEST_INDENT = 20
 
 
-class _Row(NamedTuple):
+class _Subtree(NamedTuple):
     kind: Kind
     terminals: tuple[Hashable, Hashable] | None
     link: str | None
@@ -39,7 +39,7 @@ class ParseTree:
     # A tree is a place in one flat list, so that comparing, copying and freeing it never recurse.
     __slots__ = ("_at", "_rows")
 
-    def __init__(self, rows: list[_Row], at: int = 0) -> None:
+    def __init__(self, rows: list[_Subtree], at: int = 0) -> None:
         self._rows = rows
         self._at = at
 
@@ -145,7 +145,7 @@ def decompose(network: Network | Any, terminals: tuple[Hashable, Hashable] | Non
     except NotSeriesParallelError:
         pass
     rows = [row for block in all_blocks(edges) for row in _rows(links, _compose_block(links, block))]
-    return ParseTree([_Row("blocks", None, None, len(rows) + 1), *rows])
+    return ParseTree([_Subtree("blocks", None, None, len(rows) + 1), *rows])
 
 
 def _find_pair(links: Links, terminals: object) -> tuple[int, int]:
@@ -183,7 +183,7 @@ def _compose_block(links: Links, block: Sequence[Edge]) -> list[Piece]:
     )
 
 
-def _rows(links: Links, pieces: list[Piece]) -> list[_Row]:
+def _rows(links: Links, pieces: list[Piece]) -> list[_Subtree]:
     """A binary tree as rows, with each run of one kind of composition merged into a single row."""
     below: list[int] = []
     for piece in pieces:
@@ -196,7 +196,7 @@ def _rows(links: Links, pieces: list[Piece]) -> list[_Row]:
         piece = pieces[index]
         if piece.kind != parent_kind:
             name = links.name(piece.link) if piece.kind == "link" else None
-            rows.append(_Row(piece.kind, (links.nodes[piece.a], links.nodes[piece.b]), name, below[index] + 1))
+            rows.append(_Subtree(piece.kind, (links.nodes[piece.a], links.nodes[piece.b]), name, below[index] + 1))
         if piece.kind != "link":
             waiting += (piece.right, piece.kind), (piece.left, piece.kind)
     return rows

@@ -1,27 +1,21 @@
 """The piecewise engine, behind the engine protocol."""
 
 from dataclasses import dataclass
-from functools import partial
 
 from netdesign.engines.piecewise.pendants import Pendants
-from netdesign.functions.steps import INFINITE
-from netdesign.presolve.core import Core
+from netdesign.presolve.core import WithoutPendants
 from netdesign.presolve.parts import ReductionTree
-from netdesign.problem.balances import fix_balances
-from netdesign.problem.engine import (
-    Engine,
-    Incumbent,
-    Question,
-    Refusal,
-    Rounds,
-    advance,
-    passing_on,
-    until_settled,
-)
+from netdesign.presolve.reduction import Subproblem
+from netdesign.problem.balances import balances_for
+from netdesign.problem.engine import Engine, Rounds, advance
+from netdesign.problem.features import AMOUNTS, FLOW_COSTS, MESHES, ONE_WAY_LINKS
+from netdesign.problem.incumbent import Incumbent
 from netdesign.problem.options import choice_for
-from netdesign.problem.problem import Problem
+from netdesign.problem.problem import Candidate
+from netdesign.problem.tuning import DEFAULT, Tuning
 from netdesign.runtime.run import Run
-from netdesign.search.demands import DemandSearch
+
+NAME = "piecewise"
 
 
 @dataclass(frozen=True)
@@ -29,88 +23,41 @@ class Piecewise:
     """Solves a network of treewidth two in O(mk²), where k is the most pieces in any function.
 
     Of any other network it solves the trees and the series-parallel parts that hang on one node. The rest goes to
-    `core_engine`.
+    `core_engine`. The two are independent, so their costs and their bounds add up.
     """
 
-    core_engine: Engine | None = None
-    first_pieces: int = 96
-    """The first pass coarsens a function with more pieces."""
+    core_engine: Engine
+    tuning: Tuning = DEFAULT
+    supports = frozenset({AMOUNTS, FLOW_COSTS, MESHES, ONE_WAY_LINKS})
 
-    def refusal(self, problem: Problem, question: Question) -> Refusal | None:
-        instance = problem.instance
-        if instance.has_failures:
-            return Refusal.FAILURES
-        if not (instance.has_flow_costs or (instance.amount_links and question.demand == instance.total_demand())):
-            return Refusal.NO_BALANCES
-        if self.core_engine:
-            return None
-        # A demand of 0 fixes no balances, as most of a budget's demands do not.
-        tree = ReductionTree(
-            instance, fix_balances(problem.instance, problem.largest, question.demand or 0), takes_pendants=True
-        )
-        return Refusal.MESH if len(tree.core_roots) else None
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        instance, balances = incumbent.problem.instance, balances_for(incumbent.problem, incumbent.needed)
+        tree = ReductionTree(instance, balances, takes_pendants=True)
+        core = WithoutPendants(instance, balances, tree) if len(tree.core_roots) else None
+        core = core if core and core.demand else None
+        if len(tree.pendant_roots) or not core:
+            incumbent.methods.add(NAME)
+        pendants = Pendants(instance, balances, tree, run)
 
-    def improve(self, problem: Problem, incumbent: Incumbent, run: Run) -> Rounds:
-        if incumbent.question.demand is None:
-            return DemandSearch(problem, incumbent, partial(self.improve, problem, run=run), run).rounds()
-        return _Solve(problem, incumbent, run).rounds(self)
+        def take_pendants() -> None:
+            design = Candidate(*choice_for(instance, pendants.link_flows), incumbent.needed)
+            if core:
+                core.pendants, core.fixed_cost = design, design.cost - pendants.gap
+            else:
+                incumbent.offer(design, NAME)
+            incumbent.prove(design.cost - pendants.gap, NAME)
 
-
-class _Solve:
-    """One demand. The pendant parts and the core are independent, so their costs and their bounds add up."""
-
-    def __init__(self, problem: Problem, incumbent: Incumbent, run: Run) -> None:
-        self._instance, self._incumbent, self._run = problem.instance, incumbent, run
-        balances = fix_balances(problem.instance, problem.largest, incumbent.needed)
-        tree = ReductionTree(problem.instance, balances, takes_pendants=True)
-        self._pendants = Pendants(problem.instance, balances, tree, run)
-        core = Core(problem.instance, balances, tree) if len(tree.core_roots) else None
-        self._core = core if core and core.demand else None
-        if len(tree.pendant_roots) or not self._core:
-            incumbent.engines.add("piecewise")
-
-    def rounds(self, engine: Piecewise) -> Rounds:
-        pendant_rounds = self._pendants.rounds(engine.first_pieces, self._incumbent.question.epsilon)
+        pendant_rounds = pendants.rounds(self.tuning.presolve.first_pieces, incumbent.question.epsilon)
         advance(pendant_rounds)
-        self._take_pendants()
-        if self._core and not engine.core_engine:  # Rounding can undo the balances that the engine was chosen for.
-            self._incumbent.doubt = "the rounded network is not series-parallel"
-            return
-        core_rounds = self._start_core(engine.core_engine) if self._core and engine.core_engine else iter(())
+        take_pendants()
+        on_core = Subproblem(core, incumbent) if core else None
+        core_rounds = on_core.rounds(self.core_engine, run) if on_core else iter(())
         while True:
-            has_more = advance(core_rounds)
+            has_more = next(core_rounds, False) is None
             yield
-            if self._pendants.gap and advance(pendant_rounds):
-                self._take_pendants()
-                if self._core:
-                    self._take_core()
+            if pendants.gap and advance(pendant_rounds):
+                take_pendants()
+                if on_core:
+                    on_core.pass_on(again=True)
             elif not has_more:
                 return
-
-    def _take_pendants(self) -> None:
-        self._choice, self._cost = choice_for(self._instance, self._pendants.link_flows)
-        if not self._core:
-            self._incumbent.offer(self._choice, self._cost, self._incumbent.needed)
-        self._incumbent.prove(self._cost - self._pendants.gap)
-
-    def _start_core(self, engine: Engine) -> Rounds:
-        core, whole, (_, budget, epsilon) = self._core, self._incumbent, self._incumbent.question
-        assert core
-        least_elsewhere = self._cost - self._pendants.gap
-        left = None if budget is None or self._pendants.gap else budget - least_elsewhere
-        best = self._core_best = Incumbent(Question(core.demand, left, epsilon), core.problem, self._report)
-        if whole.cost < INFINITE:
-            best.cost = whole.cost - least_elsewhere
-        return passing_on(until_settled(engine.improve(core.problem, best, self._run), best), self._take_core)
-
-    def _take_core(self) -> None:
-        core, best, whole = self._core, self._core_best, self._incumbent
-        assert core
-        whole.note_engines(best)
-        if best.choice is not None and whole.is_improved_by(self._cost + best.cost, whole.needed):
-            self._choice[core.links] = core.expand(best.choice)
-            whole.offer(self._choice, self._cost + best.cost, whole.needed)
-        whole.prove(self._cost - self._pendants.gap + best.bound)
-
-    def _report(self, cost: int, bound: int) -> None:
-        self._run.report(self._cost + cost, self._cost - self._pendants.gap + bound)

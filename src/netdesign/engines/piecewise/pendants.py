@@ -39,13 +39,13 @@ class _Best(NamedTuple):
 
 
 class Pendants:
-    """`link_flows` holds the best design so far, for the links of the pendant parts and those that are forced."""
+    """`link_flows` holds the best design so far, for the links of the pendant parts."""
 
     def __init__(self, instance: Instance, balances: Balances, tree: ReductionTree, run: Run) -> None:
         self._instance, self._tree, rows = instance, tree, len(tree.parts)
         self._store = FunctionStore(instance, balances, tree.parts, run)
         self._store.tables.ceiling[tree.pendant_roots] = CEILING
-        self.link_flows = balances.forced.copy()
+        self.link_flows = np.zeros(len(instance.tail), np.int64)
         scratch = np.empty((2, rows + 1), np.int64)
         self._best = _Best(tree.pendant_roots, np.empty((rows, 3), np.int64), self.link_flows, scratch[0], scratch[1])
         self._best.costs[tree.pendant_roots] = 0, INFINITE, 0

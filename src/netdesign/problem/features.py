@@ -1,0 +1,39 @@
+"""What a question may involve, beyond a demand on two-way, series-parallel links between one source and one sink.
+
+An engine lists the features that it supports. So a feature that is added here is refused by every engine at first.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from netdesign.problem.incumbent import Question
+from netdesign.problem.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Feature:
+    name: str
+    """As an error has it."""
+    applies: Callable[[Problem, Question], bool]
+
+
+def _has_spare_amounts(problem: Problem, question: Question) -> bool:
+    return problem.instance.has_amounts and any(side.has_spare(question.demand) for side in problem.sides)
+
+
+def _has_one_way_links(problem: Problem, _: Question) -> bool:
+    """Those off the way from source to sink do not count."""
+    return bool(problem.linked.directed[problem.decomposition.links()].any())
+
+
+FAILURES = Feature("failures", lambda problem, _: problem.instance.has_failures)
+FLOW_COSTS = Feature("flow costs", lambda problem, _: problem.instance.has_flow_costs)
+AMOUNTS = Feature("supplies and demands at the nodes", lambda problem, _: problem.instance.has_amounts)
+SPARE_AMOUNTS = Feature("supplies or demands that need not be used in full", _has_spare_amounts)
+"""Without this feature, each node has a fixed balance."""
+MESHES = Feature("meshes", lambda problem, _: bool(problem.meshes))
+ONE_WAY_LINKS = Feature("one-way links", _has_one_way_links)
+BUDGET = Feature("a budget", lambda _, question: question.demand is None)
+
+FEATURES = [FAILURES, FLOW_COSTS, AMOUNTS, SPARE_AMOUNTS, MESHES, ONE_WAY_LINKS, BUDGET]
+"""An error names the first that a method lacks."""

@@ -1,0 +1,286 @@
+"""The values that steer the engines. They change how long a proof takes, and never the cost or flow that is proved.
+
+*Work* is counted in steps of about a nanosecond. Limits that the arithmetic sets, tolerances, and estimates of work or
+memory are not tuning, and stand beside the code that they describe.
+"""
+
+from typing import NamedTuple
+
+
+class LadderTuning(NamedTuple):
+    first_steps: int = 512
+    first_state_steps: int = 4096
+    """The first pass coarsens a staircase, or a scan's state, that has more. Most networks need no other pass."""
+    pairs_per_node: int = 2_000
+    """What refinement costs for each tree node, in pairs of steps added."""
+    round_from_steps: int = 2048
+    round_after: int = 8
+    """With epsilon, refinement gives way to cost rounding past that many steps or this many rounds."""
+    mesh_steps: tuple[int, ...] = (1024, 8192, 32768)
+    """The most steps in the staircase of a mesh's span, attempt by attempt."""
+    most_beside_mesh: int = 50
+    """A mesh's engine gets a whole budget if there are no more other blocks than this, each of a single span."""
+    divide_from: int = 8_000
+    """Tree nodes. Below this, starting a thread costs more than it saves."""
+
+
+class PresolveTuning(NamedTuple):
+    first_pieces: int = 96
+    """The first pass over the pendant parts coarsens a function that has more."""
+    most_cells: int = 256
+    """In a relaxation, a part whose function has more pieces stays as the smaller parts that it is made of."""
+    few_copies: int = 64
+    least_gain_in_copies: int = 8
+    """Copies are bought in advance if a batch has more than the first, and that leaves this many times fewer."""
+
+
+class BudgetTuning(NamedTuple):
+    close: float = 1 / 128
+    """Probes stop this far below a demand that they could not decide, or a quarter of epsilon if that is less."""
+    priced_within: int = 32
+    """A design's cost guides the search if its gap is at most one part in this many."""
+    first_bound_after: int = 30_000_000
+    """Work on a hard decision, after which probes look for a bound in case time runs out."""
+    steps_short: float = 1.5
+    """The secant method aims so many steps of cost below where its line meets the budget."""
+    most_stalls: int = 5
+    """It gives way to bisection after so many tries that do not halve the range."""
+
+
+class TreeTuning(NamedTuple):
+    dive_within: float = 0.15
+    """The search goes on into a child whose bound is within this share of the gap above the least bound."""
+    most_bytes: int = 1 << 27
+    """For the open branches."""
+    depth_first_from: float = 0.75
+    """Once they take this share of that, the newest goes first, so that few more are opened."""
+
+
+class LinksInUseTuning(NamedTuple):
+    usages: tuple[float, ...] = (0.35, 0.025)
+    """Designs are sought among the links that a relaxation uses more than each of these in turn."""
+    work_per_search: float = 1 / 50
+    """Each search may take this share of the work that a tree has done so far."""
+    pause_after_search: int = 10
+    pause_after_tree: float = 1 / 4
+    """A tree then works for so many times what the searches took, and for this share of all its work at least."""
+    most_width: int = 5
+    """For cut profiles on these few links."""
+
+
+class BranchAndBoundTuning(NamedTuple):
+    work_per_link: int = 24_000
+    """In a round. A node with an amount counts as a link."""
+    share_per_branch: float = 1 / 4
+    most_per_branch: int = 2_000_000
+    """A branch is searched depth first for this share of the work so far, up to so much, and for one dive at least.
+    What is then still open goes back to the tree."""
+    most_depth: int = 64
+    """That search also ends at this depth."""
+    trial_work: int = 192_000_000
+    """Every search may do this much before it is judged."""
+    most_work: int = 256 * 192_000_000
+    """It gives up if its gap looks set to outlast this."""
+
+
+class CutProfilesTuning(NamedTuple):
+    most_width: int = 8
+    """Nodes on a boundary."""
+    most_tries: int = 24
+    """At a tree decomposition."""
+    first_states: int = 32
+    most_states: int = 1 << 17
+    """The length of a list doubles from the first to the most."""
+    pairs_tried: int = 10
+    pairs_of_groups: int = 6
+    """For each state that may be kept: how many pairs are simply all tried, and otherwise how many pairs of groups."""
+
+
+class SendAndSplitTuning(NamedTuple):
+    most_work: int = 4_000_000_000
+    most_bytes: int = 1 << 27
+    """It does not start if it would need more of either."""
+    work_per_round: int = 10_000_000
+
+
+class AnnealingTuning(NamedTuple):
+    hottest: tuple[float, ...] = (0.5, 0.15, 1.2)
+    """The coolings start from these in turn, as shares of the mean cost of a link that is used."""
+    cooled_by: float = 50
+    """The first heat of a cooling, over its last."""
+    first_moves_per_link: int = 100
+    slower_by: float = 1.12
+    """Each cooling has so many times the moves of the one before."""
+    patience: int = 18
+    """It gives up after so many coolings that gain nothing."""
+    moves_per_round: int = 20_000
+    tries_per_cycle: int = 3
+    """A move is the best of so many amounts."""
+    work_on_links_in_use: float = 1 / 4
+    """As a share of a cooling's work."""
+
+
+class VolumeTuning(NamedTuple):
+    first_step: float = 0.1
+    least_step: float = 1e-3
+    failures_per_step: int = 20
+    """The step shrinks after so many iterations that do not raise the bound."""
+    first_weight: float = 0.05
+    least_weight: float = 0.001
+    """The most that a new imbalance weighs in the average."""
+    good_progress: float = 0.1
+    """That weight falls whenever a hundred iterations close less of the gap than this."""
+    overshoot: float = 1.02
+    """Steps aim past their target, so that they do not vanish as the gap closes."""
+
+
+class LagrangianTuning(NamedTuple):
+    most_options: int = 400_000
+    most_prices: int = 4_000_000
+    most_sinks: int = 1024
+    """It leaves a problem that has more of any of these."""
+    most_roundings: int = 12
+    """Rounded flows, with the plain one."""
+    most_products: int = 40
+    """For each arc, in a step of the interior-point method. A denser network starts with the volume algorithm."""
+    steps_of_trial: int = 2
+    """That then gets the work of so many steps of the interior-point method."""
+    close_enough: float = 0.02
+    """The interior-point method stops when it could close no more of the gap than this."""
+    first_iterations: int = 200
+    least_progress: float = 0.15
+    """The volume algorithm stops when the last half or so of its iterations has closed less of the gap than this."""
+    most_tree_gap: float = 0.04
+    """Branching on the rounded flows pays if their bound is within this share of the cost."""
+    minor_below: float = 0.01
+    """The tree leaves out a rounded flow that has a smaller share of the price at the sink."""
+    roughly: float = 0.2
+    closely: float = 0.01
+    plainly_fractional: float = 0.02
+    """A branch is solved to within the first share of its gap, and the second if no arc is as fractional as this."""
+    share_of_rest: float = 1 / 4
+    delay_of_rest: int = 2
+    """Branch and cut gets this share beside the tree's 1, and waits for so many times the work of the first bound."""
+
+
+class SeparationTuning(NamedTuple):
+    """Of the walks that look for violated inequalities."""
+
+    from_binding: float = 0.85
+    from_two: float = 0.25
+    """The chances that a walk starts from the set of an inequality that binds, and that it mixes in a second."""
+    takes_after: float = 0.7
+    """The chance that it uses shifts just if such an inequality does."""
+    stops_at_a_find: float = 0.4
+    steps: int = 6
+    most_crossing: int = 40
+    """It ends after so many steps, or when more links than this cross its cut."""
+    partners_tried: int = 8
+    """For that second inequality."""
+    most_noise: float = 0.2
+    """What is added at random to the score of each move."""
+
+
+class CutsTuning(NamedTuple):
+    most_options: int = 30_000
+    """Beyond this, even the first linear programme takes many seconds."""
+    least_rounds: int = 40
+    least_progress: float = 0.05
+    """Branching starts after so many rounds of cuts, once the last third has closed less of the gap than this."""
+    narrow_below: float = 0.7
+    """The programme is written anew once only this share of its cells is left."""
+    work_per_node: int = 20_000
+    """The least that a search for inequalities gets."""
+    found_per_node: int = 12
+    most_found: int = 2500
+    most_shared: float = 1.5
+    """How many inequalities one search may find, and how much those that are added may overlap."""
+    first_caution: float = 0.3
+    last_caution: float = 0.001
+    caution_kept: float = 0.87
+    """See `find_support`. Blunt inequalities raise the bound faster at first, and sharp ones take it further."""
+    worth_recalling: float = 0.05
+    """The violation for which an inequality comes back from the pool."""
+    pooled_per_corner: int = 200
+    most_pooled: int = 2_000_000
+    """The pool's size, in entries."""
+    cut_every: int = 4
+    patience: int = 8
+    """The tree seeks inequalities at every so many branches, and keeps slack ones for so many changes."""
+    reliable_after: int = 2
+    """A split's pseudo-costs are believed once they have so many samples. Until then it is tried."""
+    trial_pivots: int = 24
+    most_trials: int = 12
+    lookahead: int = 4
+    """Trials at a branch end after so many splits that do no better."""
+    separation: SeparationTuning = SeparationTuning()
+
+
+class Quota(NamedTuple):
+    """An engine's part in a race."""
+
+    weight: float = 1
+    """Its work is in this proportion to the others'."""
+    head_start: int = 0
+    """Work that does not count. If it is negative, the others do so much first."""
+
+
+class Quotas(NamedTuple):
+    """For the first lane. None keeps an engine out."""
+
+    branch_and_bound: Quota | None = None
+    send_and_split: Quota | None = None
+    annealing: Quota | None = None
+    greedy_drop: Quota | None = None
+    cut_profiles: Quota | None = None
+
+
+class PortfolioTuning(NamedTuple):
+    few_demands: int = 3
+    """With more, the flow relaxation is weak and branching does not close its gap."""
+    with_few_demands: Quotas = Quotas(
+        branch_and_bound=Quota(weight=1, head_start=200_000_000),
+        send_and_split=Quota(weight=2, head_start=190_000_000),
+        annealing=Quota(weight=1),
+        cut_profiles=Quota(weight=1 / 2),
+    )
+    with_many_demands: Quotas = Quotas(
+        branch_and_bound=Quota(weight=1 / 16, head_start=1_000_000),
+        send_and_split=Quota(weight=2),
+        annealing=Quota(weight=1 / 3, head_start=-10_000_000),
+        cut_profiles=Quota(weight=1),
+    )
+    with_failures: Quotas = Quotas(greedy_drop=Quota(weight=1 / 48), cut_profiles=Quota(weight=1))
+    on_links_in_use: Quotas = Quotas(branch_and_bound=Quota(weight=1 / 4), cut_profiles=Quota(weight=1))
+    """If they have many demands. Otherwise the branch and bound has them alone."""
+    second_lane_after: int = 10_000_000
+    """Most small problems are settled by then, and need no second thread."""
+    memory_of_first_lane: float = 0.75
+    """Its share of the ceiling."""
+    period_growth: float = 1.2
+    """The lanes exchange results each time that their clocks have grown by this factor."""
+
+
+class Tuning(NamedTuple):
+    ladder: LadderTuning = LadderTuning()
+    presolve: PresolveTuning = PresolveTuning()
+    budget: BudgetTuning = BudgetTuning()
+    tree: TreeTuning = TreeTuning()
+    links_in_use: LinksInUseTuning = LinksInUseTuning()
+    branch_and_bound: BranchAndBoundTuning = BranchAndBoundTuning()
+    cut_profiles: CutProfilesTuning = CutProfilesTuning()
+    send_and_split: SendAndSplitTuning = SendAndSplitTuning()
+    annealing: AnnealingTuning = AnnealingTuning()
+    lagrangian: LagrangianTuning = LagrangianTuning()
+    volume: VolumeTuning = VolumeTuning()
+    cuts: CutsTuning = CutsTuning()
+    portfolio: PortfolioTuning = PortfolioTuning()
+    greedy_drop_work: int = 300_000_000
+    """The most that it does."""
+    highs_roundings: int = 5
+    """The flows in HiGHS's model: the plain one, and rounded ones."""
+    without: frozenset[str] = frozenset()
+    """The parts that are switched off, by the names in `benchmarks/leave_one_out.py`."""
+
+
+DEFAULT = Tuning()

@@ -1,0 +1,71 @@
+"""No inequality may cut off a design."""
+
+import itertools
+import random
+
+import numpy as np
+import pytest
+
+from netdesign.bounds.cuts.corners import CornerProgramme
+from netdesign.bounds.cuts.cutting import CuttingPlanes
+from netdesign.bounds.cuts.rounding import NO_DIVISOR, line_above, remainder_of
+from netdesign.bounds.flow.cells import RelaxedProblem
+from netdesign.problem.problem import Problem
+from netdesign.problem.tuning import DEFAULT
+from netdesign.runtime.run import Run
+from tests import mesh_networks as networks
+from tests import oracle
+
+
+@pytest.mark.parametrize("divisor", [NO_DIVISOR, 2, 5, 7, 12])
+def test_whatever_flows_meet_a_need_sum_to_one_on_their_lines(divisor):
+    rng, tight = random.Random(divisor), 0
+    for _ in range(3000):
+        cells = [sorted(rng.choices(range(-15, 16), k=2)) for _ in range(rng.randint(1, 3))]
+        flows = [rng.choice([*cell, rng.randint(*cell)]) for cell in cells]
+        if remainder := remainder_of(sum(flows), divisor):
+            total = 0
+            for (low, high), flow in zip(cells, flows, strict=True):
+                at_low, at_high = line_above(low, high, rng.uniform(low, high), divisor, remainder)
+                total += at_low + (at_high - at_low) * (flow - low) / max(high - low, 1)
+            assert total > 1 - 1e-12
+            tight += total < 1 + 1e-12
+    assert tight > 100
+
+
+def whole_flows(corners):
+    """Every balanced flow, as a weight for each corner."""
+    choices = []
+    for link in range(len(corners.ends)):
+        own = []
+        for cell in range(corners.first_cell[link], corners.first_cell[link + 1]):
+            first, last = corners.first_corner[cell], corners.first_corner[cell + 1] - 1
+            low, high = corners.flow[first], corners.flow[last]
+            own += [(flow, first, last, (flow - low) / max(high - low, 1)) for flow in range(low, high + 1)]
+        choices.append(own)
+    for picks in itertools.product(*choices):
+        left, weights = corners.balance.tolist(), np.zeros(len(corners.flow))
+        for (tail, head), (flow, *_) in zip(corners.ends.tolist(), picks, strict=True):
+            left[tail], left[head] = left[tail] - flow, left[head] + flow
+        if not any(left):
+            for _, first, last, share in picks:
+                weights[last] += share
+                weights[first] += 1 - share
+            yield weights
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_rows_that_are_found_hold_for_every_flow(both_forms, seed):
+    rng = random.Random(seed)
+    links = [(a, b, [(rng.randint(2, 3), rng.randint(6, 9)), (5, 11)], False) for a, b in networks.complete(4)]
+    programme = CornerProgramme.of(
+        RelaxedProblem(Problem(oracle.as_instance(links, "s", "t")), 7 + seed % 2, 99, Run(), DEFAULT.presolve).lp
+    )
+    planes, flows = CuttingPlanes(programme, 99, Run(), DEFAULT), np.array(list(whole_flows(programme.corners)))
+    bounds = [planes.bound(99)]
+    while len(bounds) < 6 and planes.add_violated(40_000, patience=9):
+        bounds.append(planes.bound(99))
+    (start, across, value), rhs = planes.lp.tableau.rows, planes.lp.tableau.rhs
+    for row, own in enumerate(map(slice, start, start[1:])):
+        assert (flows[:, across[own]] @ value[own]).min() > rhs[row] - 1e-9
+    assert bounds[0] < bounds[-1] <= (flows @ programme.corners.cost).min()
