@@ -59,9 +59,7 @@ def _synthetic():
 def _many_copies():
     def load(budget):
         network = nd.Network()
-        for (tail, head), size, cost in zip(
-            ["sa", "at", "sb", "bt", "ab"], (2, 4, 4, 1, 2), (3, 5, 6, 2, 1), strict=True
-        ):
+        for (tail, head), size, cost in ("sa", 2, 3), ("at", 4, 5), ("sb", 4, 6), ("bt", 1, 2), ("ab", 2, 1):
             network.add_link(tail, head, size, cost, count=math.inf)
         return partial(nd.max_flow, network, "s", "t", budget)
 
@@ -96,6 +94,8 @@ def _plans(cases):
         yield Case(row["kind"], row["network"], partial(demand, row))
         if row["kind"] == "modular" or (row["kind"] == "loads" and int(row["links"]) <= 60):
             yield Case("budgets", f"{row['kind']} {row['network']}", partial(budget, row))
+    for network in "sndlib/germany50", "topozoo/TataNld":  # The listed ones with failures are all narrow.
+        yield Case("survive", network, partial(demand, {"kind": "survive", "network": network, "seed": 1}))
 
 
 def _places(cases):

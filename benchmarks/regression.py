@@ -1,7 +1,10 @@
-"""Our own times against those of another checkout: `python -m benchmarks.regression OTHER_CHECKOUT`.
+"""Our own times against another checkout's: `python -m benchmarks.regression CASES OTHER [FAMILY ...]`.
 
-Both answer the suite and the meshes, turn by turn, so that a change in the machine's speed affects them alike.
-The quickest turn of each counts.
+Both answer every family of `cases.py`, turn by turn, so that a change in the machine's speed affects them alike. The
+quickest turn of each counts, and a question that is not proved in `CAP` seconds counts as that. It stops if one's
+design beats the other's bound, so proved costs are the same. With no FAMILY named, it writes results/regression.csv.
+
+If OTHER is `numba`, the other is this checkout on Numba's public path, and the file is results/public_path.csv.
 """
 
 import argparse
@@ -11,66 +14,94 @@ import statistics
 import subprocess
 import sys
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 
 import netdesign as nd
-from benchmarks import common, meshes, peers
+from benchmarks import common
+from benchmarks.cases import every_case
 
-TURNS = 7
-
-
-def cases():
-    """The set, the name, the rows and the demand of each network."""
-    for case in common.suite_rows():
-        yield "suite", f"{case['family']} {case['rows']} {case['scale']}", common.rows_of(case), int(case["demand"])
-    for kind, shapes in meshes.SUITE.items():
-        for shape, *sizes in shapes:
-            rows = meshes.make(kind, shape, *sizes)
-            yield "meshes", f"{kind} {shape.__name__} {sizes[0]} {sizes[1]}", rows, peers.max_flow(rows) // 2
+CAP = 3.0
+_MOST_TURNS, _ENOUGH = 5, 0.3
+"""A question gets no more turns once they have taken so many seconds."""
 
 
 def serve():
-    """Time one question for each line of input."""
+    """Time the case whose number is on each line of input."""
     nd.warm_up()
-    for group, name, rows, value in cases():
-        network = common.as_network(rows)
-        for question, ask in (("demand", nd.min_cost), ("budget", nd.max_flow)):
-            for _ in range(TURNS):
-                input()
-                seconds, design = common.timed(partial(ask, network, "s", "t", value), enough=0.01, fewest=1)
-                objective = [design.cost] if question == "demand" else [design.cost, design.flow]
-                print(json.dumps([group, name, question, seconds, objective]), flush=True)
-            value = design.cost * 4 // 5
-    input()
+    cases, loaded = every_case(Path(sys.argv[1]), sys.argv[2:]), None
+    for number in map(int, sys.stdin):
+        if number != loaded:
+            ask, loaded = cases[number].load(), number
+        seconds, design = common.timed(partial(ask, time_limit=CAP), enough=0.01, fewest=1)
+        # As a problem of minimising, whichever it is.
+        value, bound = (design.cost, design.bound) if ask.func is nd.min_cost else (-design.flow, -design.bound)
+        is_proved = design.status == "optimal"
+        print(json.dumps([seconds if is_proved else CAP, value, bound, design.cost if is_proved else None]), flush=True)
 
 
-def start(checkout):
-    environment = os.environ | {"PYTHONPATH": str(Path(checkout, "src"))}
-    command = [sys.executable, "-c", "from benchmarks.regression import serve; serve()"]
+def start(checkout, arguments, **variables):
+    environment = os.environ | {"PYTHONPATH": str(Path(checkout, "src")), **variables}
+    command = [sys.executable, "-c", "from benchmarks.regression import serve; serve()", *arguments]
     return subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
 
-def ask(worker):
-    print(file=worker.stdin, flush=True)
-    return json.loads(worker.stdout.readline() or "null")
+def ask(worker, number):
+    print(number, file=worker.stdin, flush=True)
+    return json.loads(worker.stdout.readline())
+
+
+def compare(case, number, workers):
+    """Each one's seconds and gap in per cent."""
+    turns = []
+    while len(turns) < _MOST_TURNS and sum(ours[0] for ours, _ in turns) < _ENOUGH:
+        turns.append([ask(worker, number) for worker in workers])
+    (_, *ours), (_, *theirs) = both = [
+        min(reports, key=lambda report: report[0]) for reports in zip(*turns, strict=True)
+    ]
+    if min(ours[0], theirs[0]) < max(ours[1], theirs[1]) or len({ours[2], theirs[2]} - {None}) > 1:
+        raise SystemExit(f"{case.name}: the value, bound and cost are {ours} here and {theirs} there")
+    return [(seconds, 100 * (value - bound) / max(abs(value), abs(bound), 1)) for seconds, value, bound, _ in both]
+
+
+def sum_up(family, results):
+    (seconds, gaps), (other_seconds, other_gaps) = (zip(*side, strict=True) for side in zip(*results, strict=True))
+    ratios = [ours / theirs for ours, theirs in zip(seconds, other_seconds, strict=True) if min(ours, theirs) < CAP]
+    return {
+        "family": family,
+        "cases": len(results),
+        "proved": sum(each < CAP for each in seconds),
+        "other_proved": sum(each < CAP for each in other_seconds),
+        "compared": len(ratios),
+        "times_as_long": statistics.geometric_mean(ratios or [1]),
+        "least": float(min(ratios, default=1)),
+        "most": float(max(ratios, default=1)),
+        "gap_percent": float(statistics.mean(gaps)),
+        "other_gap_percent": float(statistics.mean(other_gaps)),
+    }
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("other", help="a checkout of another commit")
-    ratios = {}
-    common.print_header("set", "network", "question", "this (ms)", "other (ms)", "ratio")
-    with start(common.ROOT) as this, start(parser.parse_args().other) as other:
-        while all(first := [ask(this), ask(other)]):
-            turns = [first, *([ask(this), ask(other)] for _ in range(TURNS - 1))]
-            (group, name, question, _, objective), (*_, their_objective) = first
-            ours, theirs = (min(report[3] for report in reports) for reports in zip(*turns, strict=True))
-            if objective != their_objective:
-                raise SystemExit(f"{name}: the {question} gave {objective} here and {their_objective} there")
-            ratios.setdefault(group, []).append(ours / theirs)
-            common.print_row(group, name, question, *map(common.figure, (1000 * ours, 1000 * theirs, ours / theirs)))
-    for group, each in ratios.items():
-        print(f"- {group}: {statistics.geometric_mean(each):.2f} times the other's time in geometric mean.")
+    parser.add_argument("cases")
+    parser.add_argument("other", help="a checkout of another commit, or `numba`")
+    parser.add_argument("families", nargs="*")
+    given = parser.parse_args()
+    arguments, is_public_path = [given.cases, *given.families], given.other == "numba"
+    with (
+        start(common.ROOT, arguments) as this,
+        start(common.ROOT, arguments, NETDESIGN_JIT="numba")
+        if is_public_path
+        else start(given.other, arguments) as other,
+        common.result_file("public_path" if is_public_path else "regression", keep=not given.families) as record,
+    ):
+        for worker in this, other:  # Neither is timed while the other compiles.
+            ask(worker, 0)
+        workers = (other, this) if is_public_path else (this, other)
+        for family, members in groupby(
+            enumerate(every_case(Path(given.cases), given.families)), lambda each: each[1].family
+        ):
+            record(**sum_up(family, [compare(case, number, workers) for number, case in members]))
 
 
 if __name__ == "__main__":
