@@ -1,9 +1,10 @@
 """The released surface may grow, but nothing in it may go or change.
 
-released_surface.json describes version 0.1.0. After a release, pin that one too:
-`PYTHONPATH=RELEASED_CHECKOUT/src python tests/test_surface.py > tests/released_surface.json`.
+Each file in surfaces/ describes one release, and never changes. To pin a new one, write its file and list it below:
+`PYTHONPATH=RELEASED_CHECKOUT/src python tests/test_surface.py > tests/surfaces/VERSION.json`.
 """
 
+import contextlib
 import copy
 import inspect
 import json
@@ -19,9 +20,15 @@ from click.testing import CliRunner
 import netdesign as nd
 from netdesign.__main__ import netdesign as command
 
-PINNED = Path(__file__).with_name("released_surface.json")
+SURFACES = Path(__file__).with_name("surfaces")
+RELEASES = {name: json.loads((SURFACES / f"{name}.json").read_text()) for name in ("0.1.0", "0.3.1")}
 LINKS = "from,to,capacity,cost,count\na,b,10,3,2\nb,c,40,7,1\n"
 SOLVE = "solve - --source a --sink c"
+PLAN = {
+    "routes.csv": "from,to,length,flow_cost\na,b,2,1\nb,c,3,1\na,c,4,1\n",
+    "nodes.csv": "node,supply,demand,lon,lat\na,9,,8,50\nb,,,8.5,50\nc,,5,9,51\n",
+    "sizes.csv": "name,capacity,cost\nDN50,6,3\n",
+}
 PROTOCOLS = {"__len__", "__getitem__", "__iter__", "__contains__", "_repr_html_"}
 
 
@@ -53,6 +60,7 @@ def describe_library():
     network.add_link("a", "b", 1, 1)
     expanded = nd.expand_upgrades(network)
     examples = [network, expanded, nd.decompose(network), nd.InfeasibleError(""), nd.NotSeriesParallelError("")]
+    examples.append(nd.LimitError(""))
     by_class = {type(example): example for example in examples}
     public = {name: getattr(nd, name) for name in nd.__all__} | {"expand_upgrades(...)": type(expanded)}
     return {
@@ -139,12 +147,30 @@ def describe_records():
     }
 
 
+def describe_plans():
+    """What amounts at nodes, a catalog, flow costs and failures add to the JSON, and the files that are written."""
+    plan = "routes.csv --nodes nodes.csv --catalog sizes.csv --cost length --failures 1"
+    printed = ("solve", "solve --budget 40", "solve --sink c=8", "frontier --flow-cost 0", "inspect")
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for name, text in PLAN.items():
+            Path(name).write_text(text)
+        found = {line: shape(json.loads(run(f"{line} {plan} --json").stdout)) for line in printed}
+        for line in ("solve", "frontier --flow-cost 0"):
+            run(f"{line} {plan} --output result.csv")
+            header = Path("result.csv").read_text().splitlines()[0].split(",")
+            found[f"{line}, as CSV"] = {column: position for position, column in enumerate(header)}
+        run(f"solve {plan} --output design.geojson")
+        features = json.loads(Path("design.geojson").read_text())["features"]
+    return found | {"design.geojson": {each["geometry"]["type"]: shape(each) for each in features}}
+
+
 PARTS = {
     "library": describe_library,
     "commands": describe_commands,
     "exit statuses": describe_exit_statuses,
     "json": describe_json,
     "records": describe_records,
+    "plans": describe_plans,
 }
 
 
@@ -190,9 +216,9 @@ def breaks(old, new, path=()):
         yield f"{' > '.join(path)} was {old} and is {new}"
 
 
-@pytest.mark.parametrize("part", PARTS)
-def test_the_released_surface_is_kept(part):
-    assert list(breaks(json.loads(PINNED.read_text())[part], PARTS[part]())) == []
+@pytest.mark.parametrize(("release", "part"), [(name, part) for name, parts in RELEASES.items() for part in parts])
+def test_the_released_surface_is_kept(release, part):
+    assert list(breaks(RELEASES[release][part], PARTS[part]())) == []
 
 
 @pytest.mark.parametrize(
@@ -234,7 +260,7 @@ def test_a_signature_may_only_grow(function, is_allowed):
     ],
 )
 def test_additions_pass_and_anything_else_is_noticed(change, is_allowed):
-    old = json.loads(PINNED.read_text())
+    old = RELEASES["0.1.0"]
     change(new := copy.deepcopy(old))
     assert (not list(breaks(old, new))) == is_allowed
 

@@ -4,6 +4,7 @@ import hashlib
 import io
 import math
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,7 @@ from netdesign.intake.network import links_of
 from netdesign.sweep import sweep
 from netdesign.sweep.fingerprint import network_digest, scenarios_digest
 from netdesign.sweep.scenario_table import open_table
+from tests.common import posix_only
 from tests.sweep.faults import WAIT
 from tests.sweep.lab import LINKS, column, demands, network
 
@@ -53,6 +55,16 @@ def test_version_1_resumes(sample, tmp_path):
     finished = files(tmp_path)
     assert sample() == rows
     assert files(tmp_path) == finished
+
+
+def test_a_sweep_with_amounts_and_failures_resumes(tmp_path):
+    """Version 0.3.1 wrote these files, whose last row was then cut off. They must never be made afresh."""
+    shutil.copytree(SAMPLE.with_name("version1_amounts"), tmp_path, dirs_exist_ok=True)
+    begun = (tmp_path / "results.csv").read_text().splitlines()
+    net = nd.read(tmp_path / "links.csv", nodes=tmp_path / "nodes.csv")
+    rows = sweep(net, tmp_path / "scenarios.csv", failures=1, workers=1, output=tmp_path / "results.csv", resume=True)
+    assert column(rows, "cost") == [16, None, 25]
+    assert (tmp_path / "results.csv").read_text().splitlines()[:3] == begun
 
 
 def test_the_digests_follow_the_documented_recipe():
@@ -165,6 +177,16 @@ def test_editing_the_scenarios_does_not_reach_a_running_sweep(lab):
 
     sweep(network(), path, output=lab.output, progress=meddle)
     assert [(row["demand"], row["status"]) for row in lab.rows()] == [(str(WAIT), "optimal")]
+
+
+@posix_only
+def test_a_network_on_standard_input_is_not_overwritten(lab):
+    (lab.folder / "scenarios.csv").write_text("source,sink,demand\na,c,1\n")
+    line = "-m netdesign sweep - scenarios.csv --output links.csv --overwrite"
+    with (lab.folder / "links.csv").open() as links:
+        process = lab.start(*line.split(), stdin=links, stderr=subprocess.PIPE)
+    assert b"it is an input" in process.communicate()[1]
+    assert (lab.folder / "links.csv").read_text() == LINKS
 
 
 @pytest.mark.parametrize(
