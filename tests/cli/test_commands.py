@@ -120,6 +120,28 @@ def test_an_interrupted_solve_keeps_its_design(monkeypatch, tmp_path):
     assert (tmp_path / "best.json").read_text() == result.stdout
 
 
+@pytest.mark.parametrize(
+    ("line", "function", "part"), [("solve --demand 8", "min_cost", "design"), ("frontier", "frontier", "frontier")]
+)
+def test_a_limit_still_delivers_what_was_found(monkeypatch, line, function, part):
+    def stopped(*arguments, **options):
+        raise nd.LimitError("no memory", **{part: getattr(nd, function)(*arguments, **options)})
+
+    arguments = *line.split(), "-", "--source", "a", "--sink", "c", "--json"
+    expected = answer(run(*arguments, text=LINKS))
+    monkeypatch.setattr(questions, function, stopped)
+    result = run(*arguments, text=LINKS)
+    assert (result.exit_code, result.stderr) == (4, "Error: no memory\n")
+    assert strict_json(result.stdout) | {"seconds": 0} == expected | {"seconds": 0}
+
+
+def test_a_long_table_is_cut_short_if_a_file_has_it_all(tmp_path):
+    text = "from,to,capacity,cost\n" + "a,c,1,1\n" * 250
+    assert "Showing the first" not in solve("--demand", 250, text=text).stdout
+    assert "first 200 of 250 rows" in solve("--demand", 250, "--output", tmp_path / "out.csv", text=text).stdout
+    assert len((tmp_path / "out.csv").read_text().splitlines()) == 251
+
+
 def test_compiling_is_announced_without_a_terminal(monkeypatch):
     def compiling(*arguments, progress, **options):
         progress(Progress("compiling", 0))

@@ -13,7 +13,7 @@ def flags(options):
     return [max(option.opts, key=len) for option in options if option.param_type_name == "option"]
 
 
-@pytest.mark.parametrize("name", ["solve", "frontier", "inspect", "sweep"])
+@pytest.mark.parametrize("name", ["solve", "frontier", "inspect", "export", "sweep"])
 def test_each_option_is_listed_once_and_only_those_of_reading_are_under_reading(name):
     sections = re.findall(r"^(\S.*):\n((?:  .*\n)+)", run(name, "--help").stdout, re.MULTILINE)
     listed = {heading: re.findall(r"^  (?:-h, )?(--\S+)", text, re.MULTILINE) for heading, text in sections}

@@ -40,6 +40,19 @@ def test_properties_go_before_places_and_places_fill_their_gaps():
     assert ends(geojson(line(A, B, p="x", q="y")), ends=("q", "p")) == [("y", "x")]
 
 
+def test_a_points_place_goes_before_a_line_drawn_backwards():
+    network = read_text(
+        geojson(line(B, A, u="well", v="tank"), point(A, id="well"), point(B, id="tank")), capacity=1, cost=1
+    )
+    assert (network.nodes, links_of(network).coordinates) == (["well", "tank"], {0: (0, 0), 1: (0.01, 0)})
+
+
+def test_a_lone_feature_and_geometries_that_wrap_others():
+    wrapped = feature({"type": "GeometryCollection", "geometries": [line(A, B)["geometry"], line(B, C)["geometry"]]})
+    assert ends(json.dumps(wrapped)) == [("0,0", "0.01,0.02")]
+    assert ends(geojson(line(A, B), feature({"type": "MultiPoint", "coordinates": [A]}, id="x"))) == [("x", "0.01,0")]
+
+
 def test_points_may_be_a_file_of_their_own():
     nodes = io.StringIO(geojson(point(C, name="pool", demand=4), point(A, supply=5)))
     network = read_text(geojson(line(A, B, C)), capacity=1, cost=1, nodes=nodes)
@@ -93,6 +106,7 @@ def test_what_may_be_a_slip_is_said(features, message):
         (geojson(line(A, B), line(A)), "feature 2: a line needs two or more positions"),
         (geojson(line(A, [1, None])), "feature 1: a line needs"),
         (geojson(line(A, B), point([1])), "feature 2: a point needs two numbers"),
+        (geojson(line(A, B), point("12")), "feature 2: a point needs two numbers"),
         (geojson(point(A)), "there are no lines"),
         (geojson(feature({"type": "MultiLineString", "coordinates": [[A, B], [C, [1, 1]]]})), "do not join"),
         (geojson(line([5e5, 5e6], [6e5, 5e6])), "longitudes and latitudes.*'crs' member"),

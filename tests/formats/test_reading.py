@@ -7,7 +7,7 @@ import pytest
 
 from netdesign import InputError, NetDesignWarning
 from netdesign.formats import limits, read
-from tests.formats.samples import CSV, GML, GRAPHML, JSON, NATIVE, SNDLIB_XML, read_text
+from tests.formats.samples import CSV, GML, GRAPHML, JSON, NATIVE, SNDLIB_XML, read_text, saved, workbook
 from tests.intake.contents import contents
 
 every_sample = pytest.mark.parametrize(
@@ -111,3 +111,46 @@ def test_a_csv_loads_no_heavy_library():
     )
     done = subprocess.run([sys.executable, "-c", code], input=CSV.encode(), capture_output=True, check=True)
     assert done.stdout.strip() == b""
+
+
+@pytest.mark.parametrize(
+    ("text", "keywords", "message"),
+    [
+        ("c only a comment\n", {"format": "dimacs"}, "there is no line 'p max NODES ARCS'"),
+        ("p max 2 0\n", {}, "there are no arcs"),
+        ("graph [ directed 7 node [ id 1 ] ]", {}, "'directed' is 7"),
+        ('Creator "x"', {"format": "gml"}, "there is no 'graph"),
+        ("graph [ ]", {"format": "gml"}, "no nodes and no links"),
+        (GRAPHML.replace('directed="true"', 'directed="?"'), {}, r"line 10: directed is '\?'"),
+        (GRAPHML.replace('"undirected"', '"mixed"'), {}, "line 6: edgedefault is 'mixed'"),
+        (GRAPHML.replace('"k">4', '"c">4'), {}, "line 10: the <edge> has a second 'capacity'"),
+        ('{"edges": [7]}', {}, "link 1 is 7"),
+        ('{"edges": [{"a": 1}]}', {}, "link 1 needs one 'source' and one 'target'; the keys are 'a'"),
+        ('{"edges": {}}', {}, "'edges' is {}, but it must be a list"),
+        ('{"edges": [], "directed": "?"}', {}, r"'directed' is '\?'"),
+        ('{"type": "FeatureCollection"}', {}, "a list of 'features' is needed"),
+        ('{"features": [{"geometry": 7}]}', {}, "feature 1: 'geometry' is 7"),
+        (NATIVE, {"flow_cost": "toll"}, "SNDlib links have only 'routing'"),
+        (CSV, {"flow_cost": "toll"}, "to come from 'toll', but the columns are 'from'"),
+        (CSV, {"ends": ("to", "to")}, "they need a column each"),
+    ],
+    ids=lambda value: str(value)[-30:],
+)
+def test_a_refusal_names_its_cause(text, keywords, message):
+    with pytest.raises(InputError, match=message):
+        read_text(text, **keywords)
+
+
+def test_a_table_beside_the_links_is_no_graph():
+    with pytest.raises(InputError, match="a node table is CSV, xlsx or GeoJSON, but this is gml"):
+        read_text(CSV, nodes=io.StringIO(GML))
+
+
+def test_a_workbook_in_which_no_sheet_has_the_links():
+    with pytest.raises(InputError, match=r"no row names the columns .* seem to be 'item', 'price'"):
+        read(saved(workbook(prices=[["item", "price"], ["pipe", 3]], notes=[["none"]])))
+
+
+def test_a_key_that_gml_repeats_makes_one_list():
+    with pytest.warns(NetDesignWarning, match=r"the list \[4, 3, 2\]; its least is taken"):
+        read_text("graph [ edge [ source 1 target 2 cost 1 capacity 4 capacity 3 capacity 2 ] ]")

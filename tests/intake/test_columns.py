@@ -2,10 +2,12 @@ import math
 import random
 from decimal import Decimal
 from fractions import Fraction
+from unittest import mock
 
 import numpy as np
 import pytest
 
+from netdesign.intake import columns
 from netdesign.intake.columns import amounts_of, packed
 from netdesign.intake.notation import Notation
 from netdesign.model.numbers import Amounts, exact
@@ -53,3 +55,27 @@ def test_every_fast_path_agrees_with_cell_by_cell():
 )
 def test_arrays_of_every_width(array, expected):
     assert column(array).values() == expected
+
+
+@pytest.mark.parametrize("cells", [[7, 2**55], [0.5, 12.25, math.inf], ["7", "12"], ["0.50", "12.25"]])
+def test_plain_columns_are_not_read_cell_by_cell(monkeypatch, cells):
+    monkeypatch.setattr(columns, "_of_plain_texts", None)
+    assert column(cells).values() == [exact(cell, "x", infinite=True) for cell in cells]
+
+
+def test_a_text_that_repeats_is_read_once():
+    with mock.patch.object(Notation, "exact", autospec=True, side_effect=Notation.exact) as reading:
+        assert column(["1e3", "inf"] * 50).values() == [1000, math.inf] * 50
+    assert reading.call_count == 2
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_sums_agree_with_exact_arithmetic(seed):
+    rng, parts, expected = random.Random(seed), [], [0] * 6
+    for _ in range(3):
+        maker = rng.choice(MAKERS)
+        positions, values = rng.choices(range(6), k=4), [exact(maker(rng), "x", infinite=True) for _ in range(4)]
+        parts.append((np.array(positions), Amounts.of(values)))
+        for position, value in zip(positions, values, strict=True):
+            expected[position] += value
+    assert columns.summed(parts, 6).values() == expected

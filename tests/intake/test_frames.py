@@ -49,3 +49,14 @@ def test_geopandas():
     assert costs(Network.from_table(lines.to_crs(4326), capacity=9, cost="metres")) == [50, 100]
     with pytest.raises(InputError, match="in EPSG:4326, but the links' are in EPSG:25832"):
         Network.from_table(lines.assign(u=[1, 3], v=[3, 2]), nodes=points.to_crs(4326), capacity=9, cost=1)
+
+
+def test_an_index_that_counts_the_rows_names_no_nodes():
+    with pytest.raises(InputError, match="the column 'node' is needed"):
+        Network.from_table({"u": [0], "v": [1]}, capacity=1, cost=1, nodes=pd.DataFrame({"demand": [-1, 1]}))
+
+
+@pytest.mark.parametrize("column", ["ab", b"ab", {"a", "b"}, 7])
+def test_a_column_is_a_sequence_of_cells(column):
+    with pytest.raises(InputError, match="must be a sequence of cells"):
+        Network.from_table({"u": column, "v": [1, 2]}, capacity=1, cost=1)

@@ -62,3 +62,9 @@ def test_options_may_be_mappings_as_in_a_graph():
     pairs.add_link("a", "b", options=[(10, 3), iter([40, 7])])
     mappings.add_link("a", "b", options=[{"capacity": 10, "cost": 3}, {"cost": 7, "capacity": 40}])
     assert contents(mappings) == contents(pairs)
+
+
+def test_adding_a_link_with_a_setup_cost_keeps_each_links_own():
+    builder = Builder.resume(links_of(Network.from_table({"u": [1, 2], "v": [2, 3]}, capacity=1, cost=1)))
+    builder.link(3, 4, [(1, 1)], setup=5)
+    assert builder.finish().setup.values() == [0, 0, 5]

@@ -4,6 +4,7 @@ import pytest
 
 import netdesign as nd
 from netdesign.output.files import check_destination, spreadsheet_text, whole_file
+from tests.common import posix_only
 
 
 @pytest.mark.parametrize("text", ["=A1", "+1", "-1", "@x", "\tx", "\rx"])
@@ -45,3 +46,12 @@ def test_links_and_permissions_survive(tmp_path):
 def test_a_folder_is_refused(tmp_path):
     with pytest.raises(nd.InputError, match="is a folder"):
         check_destination(tmp_path)
+
+
+@posix_only
+def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
+    os.mkfifo(pipe := tmp_path / "out.csv")
+    with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
+        with whole_file(pipe) as stream:
+            stream.write("new")
+        assert (reader.read(), pipe.is_fifo()) == (b"new", True)

@@ -3,6 +3,7 @@ import math
 import random
 from collections import Counter
 from dataclasses import replace
+from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -221,3 +222,42 @@ def test_the_worst_failure_is_marked_however_much_is_thinned(rings, compiled):
     assert len(layer(ax, "worst failure").get_offsets()) == 1
     assert f"the loss of link {design.worst_failure} (" in ax.get_xlabel()
     assert "Worst failure" in [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def crowded_map(houses):
+    """The houses all stand at one of two places."""
+    graph = nx.star_graph(["plant", *(f"house number {number}" for number in range(houses))])
+    nx.set_node_attributes(graph, {node: (9 * (at % 2), 5 * (at > 0)) for at, node in enumerate(graph)}, "pos")
+    net = nd.Network.from_networkx(graph, capacity=1, cost=0)
+    return drawn(plot_design, nd.max_flow(net, "plant", "house number 0", 0))
+
+
+def dots(ax):
+    """The nodes' places in pixels."""
+    return ax.transData.transform(np.vstack([each.get_offsets() for each in ax.collections if each.get_zorder() == 4]))
+
+
+def test_nodes_at_one_place_are_drawn_apart():
+    assert min(math.dist(*two) for two in combinations(dots(crowded_map(6)), 2)) > 10
+
+
+def test_a_name_covers_no_node_or_else_is_left_out():
+    ax = crowded_map(40)
+    names = [text for text in ax.texts if text.get_text().startswith("house") and text.get_fontsize() == 7]
+    assert 5 < len(names) < 39
+    assert [name.get_text() for name in names if name.get_window_extent().count_contains(dots(ax))] == []
+
+
+def test_grouping_shortens_a_chain_before_it_touches_a_mesh():
+    mesh = [Line(u, v, 1, 9, 9) for u, v in combinations(range(5), 2)]
+    chain = [Line(u, v, 1, 1, 1) for u, v in nx.utils.pairwise(range(4, 40))]
+    coarse, _ = contract(mesh + chain, {0, 39}, {}, 14)
+    assert set(mesh) <= set(coarse)
+    assert len(coarse) <= 14
+
+
+@pytest.mark.parametrize(("sources", "sinks", "is_above"), [("a", "bc", True), ("ab", "c", False)])
+def test_supplies_lie_above_demands_only_if_they_are_fewer(sources, sinks, is_above):
+    net = network(("a", "b", 9, 1), ("b", "c", 9, 1))
+    ax = drawn(plot_design, nd.min_cost(net, dict.fromkeys(sources, 2), dict.fromkeys(sinks, 1)))
+    assert (layer(ax, "Supply used").get_zorder() > layer(ax, "Demand served").get_zorder()) == is_above

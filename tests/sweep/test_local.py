@@ -2,10 +2,12 @@
 
 import signal
 import sys
+import threading
 
 import pytest
 
 import netdesign as nd
+from netdesign.solving.solver import Solver
 from netdesign.sweep import local, sweep
 from tests.sweep.faults import COMPILE, CRASH, CRASH_ONCE, FAULT, NOISE, WAIT
 from tests.sweep.lab import column, costs_of, demands, is_gone, network, until
@@ -47,6 +49,28 @@ def test_an_application_is_not_started_again(monkeypatch, name, value):
     assert column(sweep(network(), demands(1, 450, 5000)), "cost") == [*costs_of(1, 450), None]
     with pytest.warns(nd.NetDesignWarning, match="one at a time"):
         sweep(network(), demands(1), workers=2)
+
+
+def test_a_solve_in_the_application_stops_with_its_sweep(monkeypatch):
+    started, stopped = threading.Event(), threading.Event()
+
+    def endless(self, demand, method, limits):
+        started.set()
+        try:
+            until(lambda: limits.progress(nd.Progress("solving", 0.0)))
+        except InterruptedError:
+            stopped.set()
+            raise
+
+    def interrupt(_):
+        if started.is_set():
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(sys, "frozen", True, raising=False)
+    monkeypatch.setattr(Solver, "min_cost", endless)
+    with pytest.raises(KeyboardInterrupt):
+        sweep(network(), demands(1, 2), progress=interrupt)
+    until(stopped.is_set)
 
 
 def test_scenarios_with_the_same_ends_share_a_solver(lab):

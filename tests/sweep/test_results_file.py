@@ -7,6 +7,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
@@ -84,6 +85,25 @@ def test_the_digests_follow_the_documented_recipe():
     with open_table(io.StringIO("source,sink,demand,budget\na,b,2.50,\n"), None, None) as table:
         found = scenarios_digest(table.header, table)
     assert found == digest('["source","sink","demand","budget"]', '[["a","b","2.50",null],"5/2",null]')
+
+
+@pytest.mark.parametrize(("cell", "same"), [(7.0, 7), (np.int64(7), 7), ({"b", "a"}, ["a", "b"]), (math.nan, None)])
+def test_a_cell_counts_by_its_value(cell, same):
+    """pandas turns a column's 7 into 7.0 as soon as it has a gap, and a set has another order in each process."""
+
+    def digest(note):
+        with open_table([demands(1)[0] | {"note": note}], None, None) as table:
+            return scenarios_digest(table.header, table)
+
+    assert digest(cell) == digest(same) != digest("other")
+
+
+def test_a_refused_sweep_lets_go_of_its_files(sample):
+    """The error keeps the sweep's frames, as a notebook's last one does."""
+    with pytest.raises(nd.InputError) as refusal:
+        sample(method="mip")
+    assert len(sample()) == 4
+    assert "the method was auto" in str(refusal.value)
 
 
 @pytest.mark.parametrize(
