@@ -224,12 +224,12 @@ def test_the_worst_failure_is_marked_however_much_is_thinned(rings, compiled):
     assert "Worst failure" in [text.get_text() for text in ax.get_legend().get_texts()]
 
 
-def crowded_map(houses):
+def crowded_map(houses, served=1):
     """The houses all stand at one of two places."""
     graph = nx.star_graph(["plant", *(f"house number {number}" for number in range(houses))])
     nx.set_node_attributes(graph, {node: (9 * (at % 2), 5 * (at > 0)) for at, node in enumerate(graph)}, "pos")
     net = nd.Network.from_networkx(graph, capacity=1, cost=0)
-    return drawn(plot_design, nd.max_flow(net, "plant", "house number 0", 0))
+    return drawn(plot_design, nd.max_flow(net, "plant", list(graph)[1 : served + 1], 0))
 
 
 def dots(ax):
@@ -246,6 +246,10 @@ def test_a_name_covers_no_node_or_else_is_left_out():
     names = [text for text in ax.texts if text.get_text().startswith("house") and text.get_fontsize() == 7]
     assert 5 < len(names) < 39
     assert [name.get_text() for name in names if name.get_window_extent().count_contains(dots(ax))] == []
+
+
+def test_an_amount_with_no_room_is_left_out():
+    assert 0 < sum(text.get_text() == "1/1" for text in crowded_map(40, served=40).texts) < 40
 
 
 def test_grouping_shortens_a_chain_before_it_touches_a_mesh():
