@@ -4,9 +4,9 @@ import inspect
 import random
 
 import pytest
-from benchmarks.leave_one_out import SWITCHES
 
 import netdesign as nd
+from benchmarks.leave_one_out import SWITCHES
 from netdesign.engines.branch_and_bound import engine as branch_and_bound
 from netdesign.problem.tuning import Quota, Quotas
 from netdesign.solving.portfolio import auto

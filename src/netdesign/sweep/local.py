@@ -1,7 +1,7 @@
-"""A pool of processes on this machine.
+"""A pool of processes on this machine, or of one thread where none can be started.
 
-They are fresh interpreters, not `multiprocessing`'s: its spawned workers run the caller's script again, its forked
-ones can deadlock in a program with threads, and its pools are broken by one crash and outlive a killed parent.
+The processes are fresh interpreters, not `multiprocessing`'s: its spawned workers run the caller's script again, its
+forked ones can deadlock in a program with threads, and its pools are broken by one crash and outlive a killed parent.
 """
 
 import os
