@@ -26,7 +26,7 @@ from netdesign.graph.decomposition import (
     Decomposition,
 )
 from netdesign.graph.dinic import Flow, max_flow
-from netdesign.jit.kernel import common_entry, kernel
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.instance import NOTHING, Instance
 
@@ -130,7 +130,7 @@ def measure_block(instance: Instance, decomposition: Decomposition, block: int, 
     return min(neither, top_only if blocks[block, KIND] == LADDER_TO_BOTTOM else bottom_only)
 
 
-@common_entry
+@entry
 def _measure(instance: Instance, decomposition: Decomposition, choice: Ints, carried: Ints, most: Ints) -> int:
     flow = instance.unlimited if len(carried) else 0
     for block in range(len(carried)):
@@ -164,7 +164,7 @@ def _route_ladder(spans: Table, to_bottom: bool, most: Ints, amount: int, reach:
             through[root] = x if role == TOP else amount - x
 
 
-@common_entry
+@entry
 def _route(decomposition: Decomposition, most: Ints, amount: int, reach: Table, through: Ints, flow: Ints) -> None:
     blocks, spans, tree = decomposition
     for block in range(len(blocks)):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.jit.kernel import common_entry, kernel
+from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.errors import NetDesignError
 from netdesign.model.instance import Instance
@@ -80,7 +80,7 @@ class _Reachability(NamedTuple):
     next_arc: Ints
 
 
-@common_entry
+@entry
 def _check(
     instance: Instance, choice: Ints, flow: Ints, idle_links: bool, scratch: _Reachability, out: Certificate
 ) -> tuple[int, int, int, int]:

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from netdesign.intake.network import Network, links_in
+from netdesign.jit.progress import Progress
 from netdesign.model.design import Design
 from netdesign.model.errors import InputError, quoted
 from netdesign.model.frontier import Frontier
 from netdesign.model.numbers import Number, count_up_to, exact
 from netdesign.model.terminals import Terminal, find_terminals
-from netdesign.runtime.run import Progress
 from netdesign.runtime.supervision import Limits
 from netdesign.solving.frontier import trace
 from netdesign.solving.selection import choose_method

@@ -7,17 +7,13 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from netdesign.engines.knapsack.core import cheapest_cover
-from netdesign.engines.knapsack.point import cover
-from netdesign.engines.ladder.backtracking import BacktrackTask, BlockDesigns, backtrack, backtrack_blocks
+from netdesign.engines.ladder.backtracking import BacktrackTask, BlockDesigns, backtrack_blocks
 from netdesign.engines.ladder.outside_bounds import bound_outside
 from netdesign.engines.ladder.scan import BACKWARDS, FORWARDS, Scanned, ScanPruning, ScanTask, scan_ladders
 from netdesign.engines.ladder.settings import PassSettings
 from netdesign.engines.ladder.staircases import NodeBounds, StaircaseTask, build_staircases
-from netdesign.functions.convolution import convolve
 from netdesign.functions.steps import INFINITE, Ragged
-from netdesign.graph.decomposition import BUNDLE, FIRST, KIND, STOP, Decomposition
-from netdesign.jit.kernel import AnyEntry
+from netdesign.graph.decomposition import FIRST, STOP
 from netdesign.model.arrays import Ints, Table
 from netdesign.problem.problem import Problem
 from netdesign.problem.tuning import LadderTuning
@@ -43,17 +39,6 @@ class OutsideBounds(NamedTuple):
 NO_BOUNDS = OutsideBounds()
 
 
-def _entries_for(decomposition: Decomposition) -> list[AnyEntry]:
-    """What a pass over the whole network calls."""
-    blocks, spans, tree = decomposition
-    entries: list[AnyEntry] = [build_staircases, backtrack_blocks, backtrack]
-    if len(spans) > len(blocks):
-        entries += [convolve, scan_ladders]
-    if (tree[:, KIND] == BUNDLE).any():
-        entries += [cheapest_cover, cover]
-    return entries
-
-
 class Passes:
     """The steps of a pass. A result is a view of the workspace, which the next call with the same name writes over."""
 
@@ -66,7 +51,6 @@ class Passes:
         self.need = np.empty(len(self.decomposition.tree), np.int64)
         """What each tree node carries in the last design."""
         self._node_scratch = np.empty(len(self.decomposition.tree), np.int64)
-        run.entries_ahead = partial(_entries_for, self.decomposition)
 
     def span_range(self, blocks: range) -> range:
         table = self.decomposition.blocks
