@@ -94,7 +94,7 @@ def _plans(cases):
         yield Case(row["kind"], row["network"], partial(demand, row))
         if row["kind"] == "modular" or (row["kind"] == "loads" and int(row["links"]) <= 60):
             yield Case("budgets", f"{row['kind']} {row['network']}", partial(budget, row))
-    for network in "sndlib/germany50", "topozoo/TataNld":  # The listed ones with failures are all narrow.
+    for network in "sndlib/germany50", "gabriel/300/0":  # The listed ones with failures are all narrow.
         yield Case("survive", network, partial(demand, {"kind": "survive", "network": network, "seed": 1}))
 
 

@@ -200,3 +200,18 @@ def test_the_node_table_is_never_overwritten(nodes, command):
     result = ask(f"{command} --nodes {nodes} --output {nodes}")
     assert (result.exit_code, nodes.read_text()) == (2, NODES)
     assert "it is an input of this command" in result.stderr
+
+
+@pytest.mark.parametrize("sinks", ["t", ["t", "u"]])
+def test_a_link_that_joins_the_sink_to_itself_sets_no_price(sinks):
+    net = nd.Network()
+    net.add_link("s", "t", 9, 0, flow_cost=2)
+    net.add_link("t", "t" if sinks == "t" else "u", 9, 0, flow_cost=3)
+    design = nd.max_flow(net, "s", sinks, 8)
+    assert (design.status, design.flow, design.cost) == ("optimal", 4, 8)
+
+
+def test_amounts_that_are_all_zero_suit_the_papers_methods():
+    net = nd.Network()
+    net.add_link("s", "t", 9, 1)
+    assert nd.min_cost(net, "s", {"t": 0}, method="circulation").cost == 0

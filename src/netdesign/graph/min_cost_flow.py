@@ -53,7 +53,7 @@ def cheapest_flow(instance: Instance, choice: Ints, amount: int) -> CheapestFlow
 
     network = residual_network(instance.nodes, np.column_stack((tail, head)), capacity)
     network.excess[instance.source], network.excess[instance.sink] = amount, -amount
-    last = np.flatnonzero(head == instance.sink)
+    last = np.flatnonzero((head == instance.sink) & (capacity[:, 0] > 0))
     if sum(capacity[last, 0].tolist()) == amount:  # Each must be full. Its tail can then be served in any phase.
         np.subtract.at(network.excess, tail[last], capacity[last, 0])
         network.excess[instance.sink], network.capacity[2 * last] = 0, 0

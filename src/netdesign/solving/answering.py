@@ -73,9 +73,13 @@ def limit_message(error: LimitError | MemoryError, run: Run) -> str:
 
 def _refuse_unbounded(form: StandardForm, best: Incumbent, engine: Engine, run: Run) -> None:
     if (unbounded := cheapest_unbounded_design(form.problem, engine, run)) and unbounded.cost <= best.allowed:
-        path = first_few(form.link_names(unbounded.used))
-        raise InputError(f"the flow is unbounded: the budget buys a path of infinite capacity, by the links {path}")
+        raise unbounded_flow(form, unbounded)
     best.prove(form.instance.unlimited - 1, None)
+
+
+def unbounded_flow(form: StandardForm, design: Verified) -> InputError:
+    path = first_few(form.link_names(design.used))
+    return InputError(f"the flow is unbounded: the budget buys a path of infinite capacity, by the links {path}")
 
 
 def _judge(form: StandardForm, best: Incumbent, stopped: bool, rounded: bool) -> Answer:

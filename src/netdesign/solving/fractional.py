@@ -12,7 +12,7 @@ from netdesign.graph.min_cost_flow import cheapest_flow
 from netdesign.model.numbers import Exact
 from netdesign.problem.incumbent import Question
 from netdesign.runtime.run import Run
-from netdesign.solving.answering import Answer, answer
+from netdesign.solving.answering import Answer, answer, unbounded_flow
 from netdesign.solving.rounding import is_float_noise
 from netdesign.solving.selection import Method
 from netdesign.solving.standard_form import StandardForm
@@ -34,6 +34,8 @@ def spend_with_flow_costs(
     if epsilon and best.status != "time_limit" and min(best.bound + 1, most) > (1 + epsilon) * best.design.flow:
         best = answer(form, question._replace(epsilon=0), method, run) if form.fits else best
     whole = best.design.flow
+    if whole + 1 == form.instance.unlimited == most:  # A free path whose backup has a flow cost, which is never paid.
+        raise unbounded_flow(form, best.design)
     if whole == most or (not form.fits and is_float_noise(whole, best.bound + 1, form.capacity_unit)):
         return best
     if best.bound > whole or best.status == "time_limit" or (best.status != "optimal" and form.fits):

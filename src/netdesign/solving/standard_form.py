@@ -37,7 +37,8 @@ class StandardForm:
             self.instance = self.instance.with_terminals(terminals.sources[0], terminals.sinks[0])
         if own.flow_cost:
             self._add_flow_costs(own.flow_cost)
-        if not terminals.has_amounts:  # The sources then merge into one node, and so do the sinks.
+        if not any(side and side.total for side in (terminals.supply, terminals.demand)):
+            # With no limit at any node, the sources merge into one node, and so do the sinks.
             self.instance = amounts_as_links(self.instance)
         if failures and len(self.instance.cost):
             self.instance = self.instance._replace(surviving=self._surviving())
