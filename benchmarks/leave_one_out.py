@@ -29,7 +29,7 @@ from netdesign.problem.tuning import DEFAULT
 from netdesign.solving.portfolio import auto
 from netdesign.solving.selection import ENGINES
 
-CAP = 1.5
+CAP = 1.0
 _UNPROVED_PER_FAMILY = 2
 
 SWITCHES = {

@@ -21,7 +21,7 @@ import netdesign as nd
 from benchmarks import common
 from benchmarks.cases import every_case
 
-CAP = 3.0
+CAP = 2.0
 _MOST_TURNS, _ENOUGH = 5, 0.3
 """A question gets no more turns once they have taken so many seconds."""
 

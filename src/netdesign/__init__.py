@@ -22,7 +22,7 @@ from netdesign.runtime.run import Progress
 from netdesign.solving.questions import frontier, max_flow, min_cost
 from netdesign.sweep import sweep
 
-__version__ = "0.3.1"
+__version__ = "0.4.0"
 
 __all__ = [
     "BoughtLink",
