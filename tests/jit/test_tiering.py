@@ -22,7 +22,7 @@ from netdesign.runtime.supervision import Limits, supervise
 from tests import oracle
 from tests.jit.processes import python
 from tests.jit.sample import add_up, rows, twice
-from tests.meshes import networks
+from tests.mesh_networks import grid
 
 MEDIUM, HUGE = 1_000, 1_000_000
 
@@ -134,19 +134,16 @@ def endless(*arguments):
     until(lambda: spend(arguments[-1], 0))
 
 
-def test_a_call_that_is_stuck_starts_again_with_machine_code(slowly, compiler):
+@pytest.mark.parametrize("time_limit", [None, 100])
+def test_a_call_that_is_stuck_starts_again_with_machine_code(time_limit, slowly, compiler):
     slowly(add_up, 2 * tiering._PATIENCE, endless)
-    assert (solve(adding), compiler) == (11, [add_up])
+    assert (solve(adding, time_limit=time_limit), compiler) == (11, [add_up])
 
 
-@pytest.mark.parametrize("reason", ["much would have to be redone", "a design would be lost with little time left"])
-def test_a_slow_call_goes_on_where_starting_again_would_not_pay(reason, slowly, compiler, clock):
+def test_a_slow_call_goes_on_if_more_would_have_to_be_redone(slowly, compiler, clock):
     def work(run):
         run.require_watch()
-        if reason.startswith("much"):
-            clock.now += 10
-        else:
-            run.report(2, 1)
+        clock.now += 10
         return adding(run)
 
     def linger(*arguments):
@@ -157,7 +154,7 @@ def test_a_slow_call_goes_on_where_starting_again_would_not_pay(reason, slowly, 
 
     reports = []
     slowly(add_up, 5, linger)
-    assert (solve(work, time_limit=20, progress=reports.append), compiler) == ("interpreted", [])
+    assert (solve(work, progress=reports.append), compiler) == ("interpreted", [])
 
 
 def test_a_solve_with_no_design_outlasts_its_limit_until_it_has_one(slow_compiler):
@@ -216,6 +213,26 @@ def test_with_a_design_the_limit_ends_a_wait_and_the_rest_is_interpreted(hung_co
         assert solve(work, HUGE, time_limit=5) == (8, True)
 
 
+@pytest.mark.parametrize(("later_cost", "expected"), [(None, 5), (6, 5), (4, 4)])
+def test_starting_again_loses_no_design_to_the_time_limit(later_cost, expected, slowly, hung_compiler):
+    """As an engine may, the work reports its design only as it is halted."""
+
+    def work(run):
+        run.require_watch()
+        cost = costs.pop(0)
+        with pytest.raises(Halted):
+            adding(run)
+        if cost is None:
+            raise Halted
+        run.report(cost, 1)
+        return cost
+
+    costs = [5, later_cost]
+    slowly(add_up, 2 * tiering._PATIENCE, endless)
+    with pytest.warns(nd.NetDesignWarning, match="warm-up"):
+        assert (solve(work, time_limit=5), costs) == (expected, [])
+
+
 def test_ctrl_c_ends_a_wait(hung_compiler, monkeypatch):
     def interrupt(report):
         if report.phase == "compiling":
@@ -237,7 +254,7 @@ def test_the_work_is_called_with_no_frame_to_spare(size):
 SOLVES = {
     "bundle": partial(nd.min_cost, as_network(families.make("knapsack", 40, 100, 0)), "s", "t", 900),
     "braid": partial(nd.max_flow, as_network(families.make("braid", 200, 100, 0)), "s", "t", 3000),
-    "mesh": partial(nd.min_cost, oracle.as_network(networks.grid(random.Random(0), 4)), "s", "t", 40),
+    "mesh": partial(nd.min_cost, oracle.as_network(grid(random.Random(0), 4)), "s", "t", 40),
 }
 
 

@@ -46,7 +46,9 @@ class Run:
     ) -> None:
         self.deadline = math.inf if time_limit is None else time.perf_counter() + time_limit
         self.threads = threads
-        self.stopped = self.abandoned = False
+        self.stopped = False
+        self.abandoned = False
+        """Whether it was stopped in order to start again, so that no answer need be made."""
         self.entries_ahead: object = None
         self.seconds_held_up: Callable[[], float] = float
         """For want of machine code. Until there is a design, the deadline moves by as much."""
@@ -92,11 +94,6 @@ class Run:
             yield share
         finally:
             self._shares.remove(share)
-
-    def abandon(self) -> None:
-        """Stop in order to start again, so that no answer need be made."""
-        self.abandoned = True
-        self.stop()
 
     @contextmanager
     def overtime(self) -> Iterator[None]:

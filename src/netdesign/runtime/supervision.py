@@ -2,12 +2,15 @@
 
 A thread costs more than a quick solve. So work starts on the caller's thread, on an allowance. If it outgrows that, it
 starts again on a worker thread, while the caller's minds the clock, the compiler, the progress callback and Ctrl-C.
+It also starts again if it is stuck in a kernel that is being interpreted.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable
 from contextvars import copy_context
+from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
 from netdesign.jit.loading import give_warnings
@@ -26,8 +29,7 @@ _MOST_THREADS = 8
 _TICK = 0.1
 _WIND_DOWN = 1.2
 """Seconds that an interrupted search gets to hand over its best design."""
-_TIME_TO_COMPILE = 30.0
-"""With fewer seconds left, a design is not given up in order to start again with machine code."""
+_NOWHERE = 0.0, -math.inf
 _NEGLIGIBLE = 0.05
 """A share of the time that is not worth a warning."""
 
@@ -46,6 +48,8 @@ def supervise(work: Callable[[Run], T], size: int, limits: Limits) -> tuple[T, f
     """
     threads = limits.threads or min(usable_cores(), _MOST_THREADS)
     tiers, start, watched = Tiers(size), time.perf_counter(), size > _QUICK_SIZE
+    results: list[tuple[tuple[float, float], T]] = []
+    """Of the attempts that were stopped, with how far each got. Time may run out before the last catches up."""
     token = CURRENT.set(tiers)
     try:
         while True:
@@ -53,15 +57,20 @@ def supervise(work: Callable[[Run], T], size: int, limits: Limits) -> tuple[T, f
             seconds_left = None if limits.time_limit is None else start + limits.time_limit - time.perf_counter()
             run = Run(seconds_left, limits.memory_limit, threads, allowance, watched)
             run.seconds_held_up, tiers.require_watch = tiers.seconds_held_up, run.require_watch
+            run.has_design = any(reach > _NOWHERE for reach, _ in results)
             try:
                 try:
                     result = _watch(work, run, tiers, limits.progress, start) if watched else work(run)
+                    if not run.stopped and run.seconds_left:
+                        break
+                    results.insert(0, (_reach(run), result))
                 except Halted:
                     run.raise_if_outgrown()
-                    raise LimitError(
-                        f"the time limit of {limits.time_limit} s passed before any design was found"
-                    ) from None
-                break
+                if not (run.stopped and run.seconds_left):
+                    if not results:
+                        raise LimitError(f"the time limit of {limits.time_limit} s passed before any design was found")
+                    result = max(results, key=itemgetter(0))[1]
+                    break
             except Unwatched:
                 watched = True
             except Outgrown:
@@ -80,6 +89,11 @@ def supervise(work: Callable[[Run], T], size: int, limits: Limits) -> tuple[T, f
             "`netdesign warm-up`, or `warm_up()` in Python, compiles it all in advance"
         )
     return result, seconds
+
+
+def _reach(run: Run) -> tuple[float, float]:
+    """More is better: how much of a frontier is done, or how close a design is to its bound."""
+    return run.fraction or 0.0, -run.gap if run.has_design and run.gap is not None else -math.inf
 
 
 def _watch(
@@ -106,8 +120,9 @@ def _watch(
             if run.seconds_left == 0:
                 run.stop()
                 tiers.compiler.close()
-            elif tiers.is_stuck and not (run.has_design and run.seconds_left < _TIME_TO_COMPILE):
-                run.abandon()
+            elif tiers.is_stuck:
+                run.abandoned = run.deadline == math.inf  # With no time limit, its answer will not be needed.
+                run.stop()
             give_warnings()
             had_told, has_told = has_told, tiers.compiler.is_used
             if progress:
