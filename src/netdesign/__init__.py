@@ -18,6 +18,7 @@ from netdesign.model.errors import (
 from netdesign.model.frontier import Frontier, FrontierPoint
 from netdesign.output.export.function import export
 from netdesign.plots.figures import plot_design, plot_frontier
+from netdesign.plots.maps import write_map
 from netdesign.runtime.run import Progress
 from netdesign.solving.questions import frontier, max_flow, min_cost
 from netdesign.sweep import sweep
@@ -50,4 +51,5 @@ __all__ = [
     "read",
     "sweep",
     "warm_up",
+    "write_map",
 ]

@@ -51,7 +51,7 @@ _demand_or_budget = together(
 _answer_options = together(
     _json_option,
     click.option("--output", metavar="FILE", help="Also write the result, as .csv or .json, or a design as .geojson."),
-    click.option("--plot", metavar="FILE", help="Also draw it, as .png, .svg or .pdf."),
+    click.option("--plot", metavar="FILE", help="Also draw it, as .png, .svg or .pdf, or a design as an .html map."),
     solving_options,
     click.option("--threads", metavar="N", help="By default one for each core, up to eight."),
 )
@@ -96,7 +96,7 @@ def solve(
 ) -> None:
     """Choose the links to buy, for the nodes' demands, one demand or a budget."""
     _check_question(demand, budget, sink)
-    delivery = Delivery(as_json, output, plot, "csv json geojson")
+    delivery = Delivery(as_json, output, plot, "csv json geojson", "png svg pdf html")
     delivery.check(*file.inputs)
     solving["basis"] = None if basis is None else basis.split(",")
     question, amount = (questions.min_cost, demand) if budget is None else (questions.max_flow, budget)

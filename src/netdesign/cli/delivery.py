@@ -13,6 +13,7 @@ from netdesign.output.files import check_destination, whole_file
 from netdesign.output.geojson import geojson_text, require_places
 from netdesign.output.results import json_text, write_csv
 from netdesign.plots.figures import require_matplotlib, save_picture
+from netdesign.plots.maps import require_bokeh, write_map
 
 _MOST_ROWS = 200
 
@@ -23,10 +24,11 @@ class Delivery:
     output: str | None
     plot: str | None
     output_kinds: str = "csv json"
+    plot_kinds: str = "png svg pdf"
 
     def check(self, *inputs: str | None) -> None:
         """Refuse now what would otherwise fail after a long solve."""
-        for flag, path, kinds in (("--output", self.output, self.output_kinds), ("--plot", self.plot, "png svg pdf")):
+        for flag, path, kinds in (("--output", self.output, self.output_kinds), ("--plot", self.plot, self.plot_kinds)):
             if path is None:
                 continue
             if _kind(path) not in kinds.split():
@@ -35,7 +37,7 @@ class Delivery:
             check_destination(path, *inputs)
         if self.plot:
             try:
-                require_matplotlib()
+                (require_bokeh if _kind(self.plot) == "html" else require_matplotlib)()
             except ImportError as error:
                 raise InputError(str(error)) from None
 
@@ -58,7 +60,9 @@ class Delivery:
                         stream.write(geojson_text(result) + "\n")
                     else:
                         write_csv(result, stream)
-        if self.plot:
+        if self.plot and _kind(self.plot) == "html" and isinstance(result, Design):
+            write_map(result, self.plot)
+        elif self.plot:
             with whole_file(self.plot, binary=True) as stream:
                 save_picture(result, stream, _kind(self.plot))
 

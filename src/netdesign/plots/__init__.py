@@ -1,1 +1,1 @@
-"""Pictures of designs and frontiers. Every module here but `figures` needs matplotlib."""
+"""Pictures of designs and frontiers, drawn by matplotlib, and maps of designs, drawn by Bokeh."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from netdesign.geo.places import Position
+from netdesign.model.arrays import Ints
 from netdesign.model.design import Purchases
 from netdesign.model.display import counted, node_names
 from netdesign.model.links import Links
@@ -57,20 +58,28 @@ class Diagram:
         return sorted({*self.terminals, *self.sites, *ends_of(self.lines)} or {0})
 
 
+def has_map(network: Links) -> bool:
+    """Whether enough nodes have coordinates to place the others by."""
+    return len(set(network.coordinates.values())) > 1 and 2 * len(network.coordinates) >= len(network.index)
+
+
+def whole_diagram(bought: Purchases) -> Diagram:
+    """With every link, for a map that can be zoomed."""
+    diagram, unused = _design_and_unused(bought)
+    diagram.lines += _unused_lines(bought.network, unused)
+    _describe_nodes(diagram, bought.network, {}, dict(bought.network.coordinates))
+    return diagram
+
+
 def build_diagram(bought: Purchases) -> Diagram:
-    network = bought.network
-    is_unused = network.tail != network.head
-    is_unused[bought.link] = False
-    unused = np.flatnonzero(is_unused)
-    sites = sites_of(bought)
-    diagram = Diagram(_design_lines(bought), *(_landmarks(sites) if sites else (bought.sources, bought.sinks)), sites)
-    is_map = len(set(network.coordinates.values())) > 1 and 2 * len(network.coordinates) >= len(network.index)
+    """Thinned to what one picture can show."""
+    network, (diagram, unused) = bought.network, _design_and_unused(bought)
+    sites, is_map = diagram.sites, has_map(network)
     places = network.coordinates if is_map else {}
     thinned: list[str] = []
     groups: dict[int, list[int]] = {}
     if len(network) <= _MOST_LINES or len(network.index) <= 4:
-        ends = zip(network.tail[unused].tolist(), network.head[unused].tolist(), strict=True)
-        diagram.lines += [Line(tail, head) for tail, head in ends]
+        diagram.lines += _unused_lines(network, unused)
     else:
         if is_map:
             diagram.backdrop = _backdrop(network)
@@ -92,6 +101,18 @@ def build_diagram(bought: Purchases) -> Diagram:
         diagram.notes.append(f"Thinned: {'; '.join(thinned)}.")
     _describe_nodes(diagram, network, groups, dict(places))
     return diagram
+
+
+def _design_and_unused(bought: Purchases) -> tuple[Diagram, Ints]:
+    is_unused = bought.network.tail != bought.network.head
+    is_unused[bought.link] = False
+    sites = sites_of(bought)
+    terminals = _landmarks(sites) if sites else (bought.sources, bought.sinks)
+    return Diagram(_design_lines(bought), *terminals, sites), np.flatnonzero(is_unused)
+
+
+def _unused_lines(network: Links, unused: Ints) -> list[Line]:
+    return [Line(network.tail.item(link), network.head.item(link), link=link) for link in unused.tolist()]
 
 
 def _landmarks(sites: dict[int, Site]) -> tuple[list[int], list[int]]:
@@ -123,7 +144,7 @@ def _pool_sites(diagram: Diagram, groups: dict[int, list[int]], places: Mapping[
 def _design_lines(bought: Purchases) -> list[Line]:
     columns, network = bought.columns(), bought.network
     tails, heads = network.tail[bought.link].tolist(), network.head[bought.link].tolist()
-    in_cut, is_worst = bought.in_limiting_cut().tolist(), (bought.link == bought.worst_failure).tolist()
+    in_cut, links = bought.in_limiting_cut().tolist(), bought.link.tolist()
     return [
         Line(
             *((tail, head) if flow >= 0 else (head, tail)),
@@ -133,10 +154,11 @@ def _design_lines(bought: Purchases) -> list[Line]:
             cost > 0,
             cut,
             not flow,
-            worst,
+            link == bought.worst_failure,
+            link,
         )
-        for tail, head, capacity, flow, cost, cut, worst in zip(
-            tails, heads, columns["capacity"], columns["flow"], columns["cost"], in_cut, is_worst, strict=True
+        for tail, head, capacity, flow, cost, cut, link in zip(
+            tails, heads, columns["capacity"], columns["flow"], columns["cost"], in_cut, links, strict=True
         )
     ]
 

@@ -20,6 +20,8 @@ class Line(NamedTuple):
     """None of its links carries flow until another fails."""
     is_worst: bool = False
     """One of its links is the worst to lose."""
+    link: int | None = None
+    """Its position in the network, if it stands for only one."""
 
 
 def pair(line: Line) -> tuple[int, int]:
@@ -45,7 +47,7 @@ def merged(parallel: Sequence[Line]) -> Line:
         return parallel[0]
     tail, head = parallel[0][:2]
     flow = sum(line.flow if line.tail == tail else -line.flow for line in parallel)
-    _, _, links, capacity, _, is_paid, in_cut, is_backup, is_worst = zip(*parallel, strict=True)
+    _, _, links, capacity, _, is_paid, in_cut, is_backup, is_worst, _ = zip(*parallel, strict=True)
     ends = (tail, head) if flow >= 0 else (head, tail)
     return Line(*ends, sum(links), sum(capacity), abs(flow), any(is_paid), any(in_cut), all(is_backup), any(is_worst))
 

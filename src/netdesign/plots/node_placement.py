@@ -29,7 +29,7 @@ class Page(NamedTuple):
         return points / self.scale + self.centre
 
 
-def place_nodes(diagram: Diagram, box: Floats) -> Page:
+def place_nodes(diagram: Diagram, box: Floats, may_part: bool = True) -> Page:
     """Fit the nodes into a rectangle whose width and height, in points, are `box`."""
     nodes = diagram.nodes
     row = {node: at for at, node in enumerate(nodes)}
@@ -43,7 +43,7 @@ def place_nodes(diagram: Diagram, box: Floats) -> Page:
         points = _source_to_sink(len(nodes), ends, [row[v] for v in diagram.sources], [row[v] for v in diagram.sinks])
         points = _fitted(points, box)
         centre, scale = np.zeros(2), np.ones(2)
-    if len(nodes) <= CROWD:
+    if may_part and len(nodes) <= CROWD:
         points = _parted(points, min(26, 0.35 * math.sqrt(box.prod() / len(nodes))), box)
     return Page(dict(zip(nodes, points, strict=True)), centre, scale)
 

@@ -1,8 +1,9 @@
 """What the pictures have in common."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from matplotlib.axes import Axes
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # The colours stay distinct to colour-blind readers, and in grey.
 BOUGHT, EXISTING, UNUSED, CUT = "#1769c4", "#5b6470", "#c3c8cf", "#ffc46b"
@@ -14,7 +15,7 @@ LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Keywords that make matplotlib draw text as it is."""
 
 
-def set_title(ax: Axes, title: str) -> None:
+def set_title(ax: "Axes", title: str) -> None:
     ax.set_title(title, loc="left", fontsize=11, fontweight="bold", color=INK, **LITERAL)
 
 
