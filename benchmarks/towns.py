@@ -73,7 +73,7 @@ def choices(buildings, seed):
     links, nodes = town(buildings, seed)
     rng, total = random.Random(f"choices/{buildings}/{seed}"), sum(load for _, load in nodes.values())
     junctions = sorted({a for a, *_ in links if a[0] == "j"} - set(nodes))
-    nodes |= {v: (total // 2, 0) for v in rng.sample(junctions, 2)}
+    nodes |= dict.fromkeys(rng.sample(junctions, 2), (total // 2, 0))
     prices = {
         v: {"open_cost": rng.randint(30, 90) * supply, "supply_cost": rng.randint(100, 200)}
         if supply
