@@ -8,9 +8,9 @@ import pytest
 
 import netdesign as nd
 from netdesign.jit import cache, public
-from netdesign.runtime.run import Run
+from netdesign.jit.kernel import Entry, kernel
 from tests.jit.processes import python
-from tests.jit.sample import add_up, rows, twice
+from tests.jit.sample import Rows, add_up, twice
 
 
 @pytest.fixture(autouse=True)
@@ -54,14 +54,29 @@ def test_a_file_that_is_cut_short_is_compiled_again(suffix):
     assert public.adopt(twice, b"")(4) == public.cached(twice)(4) == 8
 
 
-def test_kernels_count_no_references():
-    compiled = public.adopt(add_up, b"")
-    assert compiled(rows(), 2, Run().meter) == 11
-    (code,) = compiled.inspect_llvm().values()
-    assert "call void @NRT_decref" in code  # The wrapper that Python calls does.
-    assert not re.search(r"^define .*(spend|_row)", code, re.MULTILINE)
+@kernel
+def _bulky(given: Rows, i: int) -> int:
+    """Too large for LLVM to inline unasked."""
+    for j in range(i):
+        given.sums[j] += given.table[j, 0] * given.table[j, 1] // i
+    for j in range(i):
+        given.table[j, 0] += given.sums[j] % given.table[j, 1]
+    for j in range(len(given.sums)):
+        given.sums[j] *= i
+    return given.sums[0]
+
+
+@Entry
+def calls_twice(given: Rows) -> int:
+    return _bulky(given, 1) + _bulky(given, len(given.sums) - 1)
+
+
+def test_kernels_are_inlined_and_count_no_references():
+    (code,) = public.adopt(add_up, b"").inspect_llvm().values()
     (body,) = re.findall(r"^define [^\n]*@_ZN5tests[^\n]*add_up_borrowing.*?^}", code, re.MULTILINE | re.DOTALL)
     assert body.count("@NRT_incref") <= 3  # At most once for each array, and never for a row.
+    (code,) = public.adopt(calls_twice, b"").inspect_llvm().values()
+    assert not re.search(r"call .*_bulky", code)
 
 
 def test_a_bad_setting_is_refused_even_by_a_tiny_solve(monkeypatch):

@@ -125,9 +125,9 @@ def test_a_huge_solve_waits_and_says_so_once(compiler, slow_compiler):
 
 def test_an_entry_that_was_slow_is_compiled_for_the_next_process(slowly, compiler, monkeypatch):
     monkeypatch.setattr(tiering.Tiers, "is_stuck", False)
-    slowly(twice, 2 * tiering._PATIENCE)
-    solve(lambda run: twice(4) + adding(run))
-    assert compiler[0] is twice
+    slowly(add_up, 2 * tiering._PATIENCE, lambda *_: 0)
+    solve(lambda run: adding(run) + twice(4))
+    assert compiler == [add_up]
 
 
 def endless(*arguments):
