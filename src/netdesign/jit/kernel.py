@@ -57,9 +57,6 @@ def entry(function: Callable[P, R]) -> Entry[P, R]:
     return made
 
 
-common_entry = entry
-
-
 def calling(function: Callable[..., Any], form: Callable[[Any], object]) -> FunctionType:
     """A copy of a function that calls `form(kernel)` in place of each kernel or entry that it names."""
     code, names = function.__code__, dict(function.__globals__)

@@ -49,7 +49,6 @@ class Run:
         self.stopped = False
         self.abandoned = False
         """Whether it was stopped in order to start again, so that no answer need be made."""
-        self.entries_ahead: object = None
         self.seconds_held_up: Callable[[], float] = float
         """For want of machine code. Until there is a design, the deadline moves by as much."""
         self.has_design = False
