@@ -19,8 +19,8 @@ IN_THE_COMPILER = {
     "does not know numba 0.999.0": "import numba; numba.__version__ = '0.999.0'",
     "INTR_MATH": "import numba.core.intrinsics as module; del module.INTR_MATH",
     "self-test gave a wrong result": (
-        "from netdesign.jit import wrapper; pack = wrapper._Builder.pack\n"
-        "wrapper._Builder.pack = lambda self, value, kind: pack(self, value.type(None), kind)"
+        "from netdesign.jit import wrapper; pack = wrapper._WrapperCode.pack\n"
+        "wrapper._WrapperCode.pack = lambda self, value, kind: pack(self, value.type(None), kind)"
     ),
     "process ended": "import os, netdesign.jit.translation as module; module.translate = lambda _: os._exit(1)",
     "source has changed": "from netdesign.jit import cache; cache.cache_key = lambda _: 'edited'",

@@ -27,7 +27,7 @@ def python_wrapper(context: Any, signature: Any, body: str, name: str) -> Any:
     module = context.create_module(name)
     function = ir.Function(module, ir.FunctionType(_POINTER, [_POINTER, _POINTER]), WRAPPER)
     raise_pickled, given = function.args
-    code = _Builder(context, function, name)
+    code = _WrapperCode(context, function, name)
     arguments = code.unpack_each(given, signature.args)
 
     callee = ir.Function(module, context.call_conv.get_function_type(signature.return_type, signature.args), body)
@@ -49,7 +49,7 @@ def python_wrapper(context: Any, signature: Any, body: str, name: str) -> Any:
     return module
 
 
-class _Builder(ir.IRBuilder):  # type: ignore[misc]
+class _WrapperCode(ir.IRBuilder):  # type: ignore[misc]
     def __init__(self, context: Any, function: Any, name: str) -> None:
         super().__init__(function.append_basic_block())
         self._context, self._buffer = context, self.alloca(_BUFFER)
