@@ -74,6 +74,7 @@ def whole_diagram(bought: Purchases) -> Diagram:
 def build_diagram(bought: Purchases) -> Diagram:
     """Thinned to what one picture can show."""
     network, (diagram, unused) = bought.network, _design_and_unused(bought)
+    unused = unused[network.tail[unused] != network.head[unused]]
     sites, is_map = diagram.sites, has_map(network)
     places = network.coordinates if is_map else {}
     thinned: list[str] = []
@@ -104,7 +105,7 @@ def build_diagram(bought: Purchases) -> Diagram:
 
 
 def _design_and_unused(bought: Purchases) -> tuple[Diagram, Ints]:
-    is_unused = bought.network.tail != bought.network.head
+    is_unused = np.ones(len(bought.network), bool)
     is_unused[bought.link] = False
     sites = sites_of(bought)
     terminals = _landmarks(sites) if sites else (bought.sources, bought.sinks)

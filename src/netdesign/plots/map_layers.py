@@ -9,7 +9,7 @@ from bokeh.palettes import Viridis256
 
 from netdesign.model.display import printable
 from netdesign.plots import style
-from netdesign.plots.map_sheet import MapLink, MapSheet
+from netdesign.plots.map_sheet import MapLink, MapNode, MapSheet
 from netdesign.plots.node_placement import Floats
 
 _MOST_SIZES = 16
@@ -22,6 +22,7 @@ class LineLayer(NamedTuple):
     colour: str
     width: float
     links: list[MapLink]
+    is_dashed: bool = False
 
 
 class MarkLayer(NamedTuple):
@@ -29,8 +30,10 @@ class MarkLayer(NamedTuple):
     marker: str
     fill: str
     rim: str
+    least: float
+    """The size below which no mark shrinks, however far the map is zoomed out."""
+    nodes: list[MapNode]
     sizes: list[float]
-    places: list[Floats]
 
 
 def line_layers(sheet: MapSheet) -> list[LineLayer]:
@@ -38,13 +41,14 @@ def line_layers(sheet: MapSheet) -> list[LineLayer]:
     used = [link for link in sheet.links if link.line.links]
     sizes = _by_size([link for link in used if link.line.is_paid])
     layers = [
-        LineLayer("Unused", style.UNUSED, 1, [link for link in sheet.links if not link.line.links]),
-        LineLayer("Limiting cut", style.CUT, 13, [link for link in used if link.line.in_cut]),
+        LineLayer("Unused", style.UNUSED, 1.5, [link for link in sheet.links if not link.line.links]),
+        LineLayer("Limiting cut", style.CUT, 16, [link for link in used if link.line.in_cut]),
         LineLayer("Existing", style.EXISTING, 3, [link for link in used if not link.line.is_paid]),
     ]
     for rank, (label, links) in enumerate(sizes):
         share = rank / (len(sizes) - 1) if len(sizes) > 1 else 0.5
-        layers.append(LineLayer(label, Viridis256[round(195 * (1 - share))], 2 + 5 * share, links))
+        layers.append(LineLayer(label, Viridis256[round(195 * (1 - share))], 2.5 + 7.5 * share, links))
+    layers.append(LineLayer("Backup", "white", 2, [link for link in used if link.line.is_backup], is_dashed=True))
     return [layer for layer in layers if layer.links]
 
 
@@ -65,23 +69,33 @@ def _by_size(links: list[MapLink]) -> list[tuple[str, list[MapLink]]]:
 def mark_layers(sheet: MapSheet) -> list[MarkLayer]:
     """From the bottom up. Areas show amounts, on one scale for supplies and another for demands."""
     diagram, nodes = sheet.diagram, sheet.nodes
-    sites = {node: each.site for node, each in nodes.items() if each.site}
-    supplies = _diameters({node: site.supply for node, site in sites.items() if site.suppliers}, 11, 20)
-    demands = _diameters({node: site.demand for node, site in sites.items() if site.consumers}, 5, 16)
-    short = {node: size + 2 for node, size in demands.items() if sites[node].unserved}
-    sources, sinks = ({node: 16.0 for node in side if node not in sites} for side in (diagram.sources, diagram.sinks))
-    looks = [
-        ("", "circle", "white", style.EXISTING, dict.fromkeys(nodes.keys() - sites.keys() - diagram.terminals, 7.0)),
-        ("Supply", "square", style.SOURCE, "white", supplies),
-        ("Demand served", "circle", style.SERVED, "white", {n: size for n, size in demands.items() if n not in short}),
-        ("Demand that goes short", "circle", style.UNSERVED, style.SINK, short),
-        ("Source", "square", style.SOURCE, "white", sources),
-        ("Sink", "diamond", style.SINK, "white", sinks),
+    sites = diagram.sites
+    demands = _diameters({node: site.demand for node, site in sites.items() if site.consumers}, 9, 20)
+    supplies = _diameters({node: site.supply for node, site in sites.items() if site.suppliers}, 13, 22)
+    supplies = {node: max(size, demands.get(node, 0) + 4) for node, size in supplies.items()}
+    short = {node: demands.pop(node) for node in sites if sites[node].unserved}
+    junctions = dict.fromkeys(nodes.keys() - sites.keys() - diagram.terminals, 7.0)
+    sources, sinks = ({node: 17.0 for node in side if node not in sites} for side in (diagram.sources, diagram.sinks))
+
+    def sized(sizes: dict[int, float]) -> tuple[list[MapNode], list[float]]:
+        return [nodes[node] for node in sizes], list(sizes.values())
+
+    worst = [MapNode("", None, _middle(link.course), link.text) for link in sheet.links if link.line.is_worst]
+    layers = [
+        MarkLayer("", "circle", "white", style.EXISTING, 2, *sized(junctions)),
+        MarkLayer("Supply", "square", style.SOURCE, "white", 13, *sized(supplies)),
+        MarkLayer("Demand served", "circle", style.SERVED, "white", 1.5, *sized(demands)),
+        MarkLayer("Demand that goes short", "circle", style.UNSERVED, style.SINK, 3.5, *sized(short)),
+        MarkLayer("Source", "square", style.SOURCE, "white", 13, *sized(sources)),
+        MarkLayer("Sink", "diamond", style.SINK, "white", 15, *sized(sinks)),
+        MarkLayer("Worst failure", "circle_x", "white", style.FAILURE, 16, worst, [16] * len(worst)),
     ]
-    layers = [MarkLayer(*look[:4], list(look[4].values()), [nodes[node].place for node in look[4]]) for look in looks]
-    worst = [np.nanmean(link.course, axis=0) for link in sheet.links if link.line.is_worst]
-    layers.append(MarkLayer("Worst failure", "circle_x", "white", style.FAILURE, [16] * len(worst), worst))
-    return [layer for layer in layers if layer.places]
+    return [layer for layer in layers if layer.nodes]
+
+
+def _middle(course: Floats) -> Floats:
+    """Of the middle stretch, so that it lies on the line."""
+    return np.nanmean(course[len(course) // 2 - 1 :][:2], axis=0)
 
 
 def _diameters(amounts: dict[int, float], least: float, most: float) -> dict[int, float]:

@@ -1,10 +1,13 @@
 """What a map shows: where each link and node lies, and what is said of it on hovering."""
 
+import math
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.model.design import Purchases
+from netdesign.model.balances import balance_table
+from netdesign.model.design import Design, Purchases, purchases_of, worst_failure_note
 from netdesign.model.display import counted, node_names, printable
 from netdesign.plots.curves import line_curves
 from netdesign.plots.diagram import Diagram, build_diagram, has_map, whole_diagram
@@ -16,6 +19,8 @@ BOX = np.array([900.0, 700.0])
 """The first view, in units of about a pixel. Both directions have one scale."""
 GAP = np.full((1, 2), np.nan)
 """Lifts the pen between the parts of a course."""
+_MARGIN = 45, 30
+_MOST_FANNED = 50
 
 
 class MapLink(NamedTuple):
@@ -38,34 +43,53 @@ class MapSheet(NamedTuple):
     nodes: dict[int, MapNode]
     notes: list[str]
 
+    def first_view(self) -> Floats:
+        """Two corners round the design, and as much of the rest as a picture would show."""
+        points = [node.place[None] for node in self.nodes.values() if node.site]
+        points += [link.course if link.line.links else link.course.clip(-BOX / 2, BOX / 2) for link in self.links]
+        every = np.concatenate([np.zeros((1, 2)), *points])
+        return np.array([np.nanmin(every, axis=0) - _MARGIN, np.nanmax(every, axis=0) + _MARGIN])
 
-def build_sheet(bought: Purchases) -> MapSheet:
+    def typical_link(self) -> float:
+        """The median distance between a link's ends."""
+        return float(np.median([math.dist(link.course[0], link.course[-1]) for link in self.links] or [0]))
+
+
+def build_sheet(design: Design) -> MapSheet:
     """Everything at its coordinates, or without them what a picture would show."""
-    network, is_map = bought.network, has_map(bought.network)
+    bought = purchases_of(design)
+    is_map = has_map(bought.network)
     diagram = whole_diagram(bought) if is_map else build_diagram(bought)
-    notes = list(diagram.notes) if is_map else ["The nodes have no coordinates, so this is a diagram.", *diagram.notes]
+    notes = [
+        balance_table(bought.network, bought.balances(), 0).title if bought.nodes else "",
+        worst_failure_note(design),
+        "" if is_map else "Too few nodes have coordinates for a map, so this is a diagram.",
+        *diagram.notes,
+    ]
     page = place_nodes(diagram, BOX, may_part=not is_map)
     courses = _courses(bought, diagram.lines, page) if is_map else line_curves(diagram.lines, page.places, BOX[1])
+    nodes, terminals = {}, diagram.terminals
+    for node, place in page.places.items():
+        site, name = diagram.sites.get(node), printable(diagram.names.get(node, ""))
+        if site or node in terminals or len(page.places) <= CROWD:
+            nodes[node] = MapNode(name, site, place, _node_text(name or "A group of nodes", site))
+    return MapSheet(diagram, list(_links(bought, diagram.lines, courses)), nodes, notes)
 
-    columns, names = bought.columns(), node_names(network, range(len(network.index)))
-    records = {link: {key: columns[key][row] for key in columns} for row, link in enumerate(bought.link.tolist())}
-    links = []
-    for line, course in zip(diagram.lines, courses, strict=True):
+
+def _links(bought: Purchases, lines: list[Line], courses: Iterable[Floats]) -> Iterator[MapLink]:
+    network, columns = bought.network, bought.columns()
+    rows = {link: row for row, link in enumerate(bought.link.tolist())}
+    names = node_names(network, range(len(network.index)))
+    for line, course in zip(lines, courses, strict=True):
         if line.link is None:
             record: dict[str, Any] = {"capacity": line.capacity, "flow": line.flow}
             heading = [counted(line.links, "link")]
         else:
-            record, ends = records.get(line.link, {}), (network.tail.item(line.link), network.head.item(line.link))
-            tail, head = ends[::-1] if record.get("flow", 0) < 0 else ends
-            heading = [f"Link {network.name(line.link)}", f"{names[tail]} {'→' if line.flow else '–'} {names[head]}"]
-        links.append(MapLink(line, record.get("size"), course, _link_text(heading, line, record)))
-
-    nodes = {}
-    for node, place in page.places.items():
-        site, name = diagram.sites.get(node), printable(diagram.names.get(node, ""))
-        if site or node in diagram.terminals or len(page.places) <= CROWD:
-            nodes[node] = MapNode(name, site, place, _node_text(name or "A group of nodes", site))
-    return MapSheet(diagram, links, nodes, notes)
+            record = {key: column[rows[line.link]] for key, column in columns.items()} if line.links else {}
+            ends = [names[end.item(line.link)] for end in (network.tail, network.head)]
+            way = (" → " if line.flow else " – ").join(ends[::-1] if record.get("flow", 0) < 0 else ends)
+            heading = [f"Link {network.name(line.link)}", way]
+        yield MapLink(line, record.get("size"), course, _link_text(heading, line, record))
 
 
 def _courses(bought: Purchases, lines: list[Line], page: Page) -> list[Floats]:
@@ -79,7 +103,8 @@ def _courses(bought: Purchases, lines: list[Line], page: Page) -> list[Floats]:
             if parts := [[point[:2] for point in part] for route in routes for part in network.lines.parts(route)]:
                 points = np.concatenate([each for part in parts for each in (GAP, part)][1:])
                 own[at] = (points - page.centre) * page.scale
-    parallel = [at for bundle in bundles_of(lines).values() if len(bundle) > 1 for at in bundle if at not in own]
+    bundles = (bundle for bundle in bundles_of(lines).values() if 1 < len(bundle) <= _MOST_FANNED)
+    parallel = [at for bundle in bundles for at in bundle if at not in own]
     own.update(zip(parallel, line_curves([lines[at] for at in parallel], page.places, BOX[1]), strict=True))
     return [own[at] if at in own else np.array([page.places[end] for end in line[:2]]) for at, line in enumerate(lines)]
 
@@ -99,14 +124,15 @@ def _link_text(heading: list[str], line: Line, record: dict[str, Any]) -> str:
 
 
 def _node_text(name: str, site: Site | None) -> str:
-    figures: dict[str, float] = {}
+    def share(part: float, whole: float) -> str:
+        return _number(part) + ("" if part == whole else f" of {_number(whole)}")
+
+    rows = [name]
     if site and site.suppliers:
-        figures |= {"Supply": site.supply, "Supplied": site.supplied}
+        rows.append(f"Supplied: {share(site.supplied, site.supply)}")
     if site and site.consumers:
-        figures |= {"Demand": site.demand, "Served": site.demand - site.unserved}
-    if site and site.unserved:
-        figures["Unserved"] = site.unserved
-    return "\n".join([name, *(f"{key}: {_number(value)}" for key, value in figures.items())])
+        rows.append(f"Served: {share(site.demand - site.unserved, site.demand)}")
+    return "\n".join(rows)
 
 
 def _number(value: float) -> str:
