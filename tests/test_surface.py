@@ -208,6 +208,8 @@ def breaks(old, new, path=()):
         is_kept = set(new) <= set(old)
     elif path[-1] == "choices":  # A flag without choices takes anything.
         is_kept = not new or bool(old and set(old) <= set(new))
+    elif path[-1] == "repeats":
+        is_kept = new or not old
     elif path[-1] == "bases":
         is_kept = set(old) <= set(new)
     else:

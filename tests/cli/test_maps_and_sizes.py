@@ -26,7 +26,7 @@ def test_every_form_of_the_result_names_the_size(catalog, tmp_path):
     arguments = "--demand", 4, "--cost", "length", "--catalog", catalog
     assert [link["size"] for link in answer(solve(*arguments, "--json", text=text))["links"]] == ["=DN50", None]
     assert "=DN50" in solve(*arguments, "--output", tmp_path / "out.csv", text=text).stdout
-    assert (tmp_path / "out.csv").read_text().splitlines()[1:] == ["1,a,b,5,30,5,'=DN50", "2,b,c,9,0,5,"]
+    assert (tmp_path / "out.csv").read_text().splitlines()[1:] == ["1,a,b,5,30,5,'=DN50,10", "2,b,c,9,0,5,,0"]
     assert "it is an input" in solve(*arguments, "--output", catalog, text=text).stderr
 
 

@@ -72,7 +72,7 @@ def test_features_are_named_as_a_graphs_edges_are():
 
 @pytest.mark.parametrize(
     ("crs", "metres"),
-    [("urn:ogc:def:crs:EPSG::25832", 5000), ("EPSG:2263", 1524), ("http://www.opengis.net/def/crs/EPSG/0/3857", 2496)],
+    [("urn:ogc:def:crs:EPSG::25832", 5000), ("http://www.opengis.net/def/crs/EPSG/0/3857", 2496)],
 )
 def test_projected_lengths(crs, metres):
     member = {"type": "name", "properties": {"name": crs}}

@@ -188,7 +188,6 @@ def test_the_least_of_a_list_of_capacities(lanes):
         (b"0, 100.00, 33, 0, 0, 60.00 / PSS(R)E-33.0", "PSS/E"),
         (b'{"type": "Topology", "objects": {}}', "TopoJSON"),
         (b"c roads\np sp 3 2\n", "not max or min"),
-        (b"\x00\x00\x27\x0a" + bytes(96), "shapefile.*ogr2ogr"),
         (b"PAR1\x15\x04", "Parquet"),
         (b"MATLAB 5.0 MAT-file", "MAT-file.*savecase"),
     ],

@@ -142,7 +142,7 @@ def test_a_refusal_names_its_cause(text, keywords, message):
 
 
 def test_a_table_beside_the_links_is_no_graph():
-    with pytest.raises(InputError, match="a node table is CSV, xlsx or GeoJSON, but this is gml"):
+    with pytest.raises(InputError, match="a node table is CSV, xlsx or a GIS layer, but this is gml"):
         read_text(CSV, nodes=io.StringIO(GML))
 
 

@@ -47,8 +47,8 @@ def test_geopandas():
     assert (network.nodes, costs(network)) == ([1, "500030,5500040", 2], [50, 100])
     assert amounts(network) == {1: (4, 0), 2: (0, 4)}
     assert costs(Network.from_table(lines.to_crs(4326), capacity=9, cost="metres")) == [50, 100]
-    with pytest.raises(InputError, match="in EPSG:4326, but the links' are in EPSG:25832"):
-        Network.from_table(lines.assign(u=[1, 3], v=[3, 2]), nodes=points.to_crs(4326), capacity=9, cost=1)
+    elsewhere = Network.from_table(lines, nodes=points.to_crs(4326), capacity=9, cost="metres")
+    assert (contents(elsewhere), amounts(elsewhere)) == (contents(network), amounts(network))
 
 
 def test_an_index_that_counts_the_rows_names_no_nodes():

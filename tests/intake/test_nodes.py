@@ -84,7 +84,7 @@ def test_what_is_left_out_of_a_node_table_is_said():
     with pytest.warns(NetDesignWarning, match="no link ends at 'shed'"):
         assert amounts(with_nodes("node,demand\npool,1\nshed,0\n")) == {"pool": (0, 1)}
     with pytest.warns(NetDesignWarning, match="line 2: the coordinates"):
-        with_nodes("node,x,y\npool,8°E,1\n")
+        with_nodes("node,x,y\npool,8°N,1\n")
 
 
 def path_graph(**attributes):

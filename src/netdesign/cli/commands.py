@@ -30,8 +30,8 @@ Flags = tuple[str, ...]
 """The values of an option that may be repeated."""
 
 _FILE_HELP = (
-    "FILE is a CSV, TSV, xlsx, GraphML, GML, node-link JSON, SNDlib, GeoJSON, MATPOWER or DIMACS file, "
-    "or - for standard input."
+    "FILE is a CSV, TSV, xlsx, GeoJSON, Shapefile, GeoPackage, FlatGeobuf, GraphML, GML, node-link JSON, SNDlib, "
+    "MATPOWER or DIMACS file, or - for standard input. FILE:LAYER names a layer."
 )
 
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
@@ -50,7 +50,9 @@ _demand_or_budget = together(
 )
 _answer_options = together(
     _json_option,
-    click.option("--output", metavar="FILE", help="Also write the result, as .csv or .json, or a design as .geojson."),
+    click.option(
+        "--output", metavar="FILE", help="Also write the result, as .csv or .json, or a design as .gpkg or .geojson."
+    ),
     click.option("--plot", metavar="FILE", help="Also draw it, as .png, .svg or .pdf, or a design as an .html map."),
     solving_options,
     click.option("--threads", metavar="N", help="By default one for each core, up to eight."),
@@ -96,7 +98,7 @@ def solve(
 ) -> None:
     """Choose the links to buy, for the nodes' demands, one demand or a budget."""
     _check_question(demand, budget, sink)
-    delivery = Delivery(as_json, output, plot, "csv json geojson", "png svg pdf html")
+    delivery = Delivery(as_json, output, plot, "csv json geojson gpkg", "png svg pdf html")
     delivery.check(*file.inputs)
     solving["basis"] = None if basis is None else basis.split(",")
     question, amount = (questions.min_cost, demand) if budget is None else (questions.max_flow, budget)

@@ -9,8 +9,10 @@ from netdesign.model.design import Design, design_table
 from netdesign.model.errors import InputError, quoted
 from netdesign.model.frontier import Frontier, frontier_table
 from netdesign.model.links import Links
+from netdesign.output.features import require_places
 from netdesign.output.files import check_destination, whole_file
-from netdesign.output.geojson import geojson_text, require_places
+from netdesign.output.geojson import geojson_text
+from netdesign.output.geopackage import gis_libraries, write_geopackage
 from netdesign.output.results import json_text, write_csv
 from netdesign.plots.figures import require_matplotlib, save_picture
 from netdesign.plots.maps import require_bokeh, write_map
@@ -35,6 +37,8 @@ class Delivery:
                 endings = " or ".join(f".{kind}" for kind in kinds.split())
                 raise InputError(f"{flag} is {quoted(path)}, but the name must end in {endings}")
             check_destination(path, *inputs)
+        if _kind(self.output or "") == "gpkg":
+            gis_libraries()
         if self.plot:
             try:
                 (require_bokeh if _kind(self.plot) == "html" else require_matplotlib)()
@@ -43,8 +47,8 @@ class Delivery:
 
     def check_network(self, network: Links) -> None:
         """Likewise, once the network is read."""
-        if _kind(self.output or "") == "geojson":
-            require_places(network)
+        if format := {"geojson": "GeoJSON", "gpkg": "a GeoPackage"}.get(_kind(self.output or "")):
+            require_places(network, format)
 
     def send(self, result: Design | Frontier) -> None:
         wants_json = self.as_json or _kind(self.output or "") == "json"
@@ -53,11 +57,13 @@ class Delivery:
             show(as_json if self.as_json else self._table(result))
         finally:  # Neither destination's failure should lose the other's copy.
             if self.output:
-                with whole_file(self.output) as stream:
+                with whole_file(self.output, binary=_kind(self.output) == "gpkg") as stream:
                     if _kind(self.output) == "json":
                         stream.write(as_json + "\n")
                     elif _kind(self.output) == "geojson" and isinstance(result, Design):
                         stream.write(geojson_text(result) + "\n")
+                    elif _kind(self.output) == "gpkg" and isinstance(result, Design):
+                        write_geopackage(result, stream)
                     else:
                         write_csv(result, stream)
         if self.plot and _kind(self.plot) == "html" and isinstance(result, Design):

@@ -1,14 +1,17 @@
 """Options that several commands share. Numbers stay text, so that the library reads them exactly."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, NamedTuple
 
 import click
 
 from netdesign.formats.reading import FORMATS, read
+from netdesign.formats.source import split_layer
 from netdesign.intake.network import Network
 from netdesign.solving.selection import METHODS
+
+_TABLES = ("nodes", "consumers", "producers")
 
 Callback = Callable[..., Any]
 Decorator = Callable[[Callback], Callback]
@@ -34,7 +37,8 @@ class NetworkFile(NamedTuple):
     @property
     def inputs(self) -> tuple[str | None, ...]:
         """The files that no result may replace."""
-        return self.path, self.keywords["nodes"], self.keywords["catalog"]
+        tables = (path for role in _TABLES for path in self.keywords[role] or ())
+        return tuple(split_layer(path)[0] for path in (self.path, *tables, self.keywords["catalog"]) if path)
 
     def read(self) -> Network:
         return read(self.path, **self.keywords)
@@ -48,9 +52,11 @@ def reading_options(command: Callback) -> Callback:
         if (from_column is None) != (to_column is None):
             raise click.UsageError("Give both --from and --to, or neither.")
         options["ends"] = None if from_column is None else (from_column, to_column)
+        options |= {role: options[role] or None for role in _TABLES}
         keywords = {name: options.pop(name) for name in read.__kwdefaults__ or ()}
         return command(NetworkFile(file, keywords), **options)
 
+    tables = partial(click.option, metavar="FILE", multiple=True)
     return together(
         click.option("--from", "from_column", metavar="NAME", help="The column or property of each link's one end."),
         click.option("--to", "to_column", metavar="NAME", help="And of its other end."),
@@ -59,10 +65,15 @@ def reading_options(command: Callback) -> Callback:
             "--cost", metavar="NAME|N", help="Likewise for costs. 'distance' is the length in km, 'metres' in m."
         ),
         click.option("--flow-cost", metavar="NAME|N", help="Likewise for the cost of each unit carried."),
-        click.option("--nodes", metavar="FILE", help="A table of the nodes' supplies, demands and coordinates."),
+        tables("--nodes", help="A table or layer of supplies, demands and places. May be repeated."),
+        tables("--consumers", help="One of demands alone, to which --node-demand then applies. May be repeated."),
+        tables("--producers", help="Likewise for supplies. A producer with no amount is unlimited."),
         click.option("--node-supply", metavar="NAME|N", help="The nodes' column or attribute, or one for all."),
         click.option("--node-demand", metavar="NAME|N", help="Likewise for demands."),
         click.option("--catalog", metavar="FILE", help="Sizes for links with no capacity, priced by each one's cost."),
+        click.option("--join", metavar="METRES", help="Join lines at shared vertices, and across gaps this wide."),
+        click.option("--attach", metavar="METRES", help="Link each site to the nearest line within this distance."),
+        click.option("--crs", metavar="CODE", help="The coordinate system of inputs that name none, as EPSG:25832."),
         click.option("--default-capacity", metavar="N", help="The capacity of links that have none."),
         click.option("--default-cost", metavar="N", help="The cost of links that have none."),
         click.option("--directed", is_flag=True, help="Make every link one-way."),

@@ -1,10 +1,10 @@
 """What `inspect` prints."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import asdict
 from typing import Any
 
-from netdesign.model.display import node_names, printable
+from netdesign.model.display import counted, node_names, printable
 from netdesign.model.errors import first_few
 from netdesign.model.links import Links
 from netdesign.model.overview import Overview
@@ -24,6 +24,7 @@ def overview_text(overview: Overview, network: Links) -> str:
         ("Nodes", f"{overview.nodes:,}"),
         ("Links", f"{overview.links:,}"),
         ("Options", f"{overview.options:,}"),
+        *_layout(overview, network),
         ("Cost of everything", f"{overview.total_cost:,}"),
         ("Series-parallel", f"{shape}, between source and sink" if is_between else shape),
     ]
@@ -45,6 +46,23 @@ def overview_text(overview: Overview, network: Links) -> str:
     if overview.short:
         facts.append(("May go short", _listed_nodes(network, overview.short)))
     return "\n".join(f"{name:20}{printable(value)}" for name, value in facts)
+
+
+def _layout(overview: Overview, network: Links) -> Iterator[tuple[str, str]]:
+    if pieces := overview.pieces:
+        yield "Pieces", f"{len(pieces):,}"
+        for piece in pieces[:_MOST_BLOCKS] if len(pieces) > 1 else ():
+            yield "", f"{counted(piece.links, 'link')}, at {_listed_nodes(network, [piece.node])}"
+        if len(pieces) > _MOST_BLOCKS:
+            yield "", f"and {len(pieces) - _MOST_BLOCKS:,} more"
+    if joins := overview.joins:
+        gaps = f"{counted(joins.gaps, 'gap')} closed, the widest {joins.widest_gap:,} m" if joins.gaps else "no gaps"
+        yield "Joined", f"{counted(joins.lines, 'line')}, split at {counted(joins.cuts, 'place')}, with {gaps}"
+        if joins.crossings:
+            yield "Crossing, apart", f"{counted(joins.crossings, 'pair')} of lines"
+    if attached := overview.attached:
+        yield "Attached", counted(attached.sites, "site")
+        yield "Longest attachment", f"{attached.longest:,} m, to {attached.farthest_site}"
 
 
 def _listed_nodes(network: Links, nodes: list[Hashable]) -> str:

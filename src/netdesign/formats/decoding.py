@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from collections.abc import Iterable
 from typing import BinaryIO
 
 from netdesign.model.errors import InputError, option, quoted, warn
@@ -28,7 +29,7 @@ def find_encoding(stream: BinaryIO, given: str | None, name: str) -> str:
     line = _first_bad_line(stream, encoding)
     if line is None:
         return encoding
-    if known is None and not _mostly_utf8(stream) and _first_bad_line(stream, "cp1252") is None:
+    if known is None and not mostly_utf8(_blocks(stream)) and _first_bad_line(stream, "cp1252") is None:
         warn(
             f"{name} is not UTF-8 (line {line}), so it was read as Windows-1252; "
             f"if names look wrong, give the right encoding with {option('encoding')}"
@@ -37,11 +38,15 @@ def find_encoding(stream: BinaryIO, given: str | None, name: str) -> str:
     raise InputError(f"line {line} is not {encoding} text; mend it, or give the encoding with {option('encoding')}")
 
 
-def _mostly_utf8(stream: BinaryIO) -> bool:
-    """Whether this is UTF-8 with a few stray bytes. A code page would then garble every good accent."""
+def _blocks(stream: BinaryIO) -> Iterable[bytes]:
     stream.seek(0)
+    return iter(lambda: stream.read(_BLOCK), b"")
+
+
+def mostly_utf8(blocks: Iterable[bytes]) -> bool:
+    """Whether this is UTF-8 with a few stray bytes. A code page would then garble every good accent."""
     good = bad = 0
-    while block := stream.read(_BLOCK):
+    for block in blocks:
         text = block.decode("utf-8", "replace")
         bad += (here := text.count("\ufffd"))
         good += len(text) - here - len(text.encode("ascii", "ignore"))

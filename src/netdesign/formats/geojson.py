@@ -7,12 +7,11 @@ from netdesign.formats import node_link
 from netdesign.formats.json_text import parse_json
 from netdesign.formats.limits import MOST_COLUMNS, check_links
 from netdesign.formats.source import Source
-from netdesign.geo.line_ends import parts_of
 from netdesign.geo.reference_systems import WGS84, crs_name
+from netdesign.geo.shapes import shapes_of_geojson
 from netdesign.intake.features import links_of_features
-from netdesign.intake.grid import FEATURE_ID, Grid, some_rows
+from netdesign.intake.grid import FEATURE_ID, Grid, tidy_cells
 from netdesign.intake.read_settings import ReadSettings
-from netdesign.model.cells import as_text, tidy
 from netdesign.model.errors import InputError, quoted
 from netdesign.model.links import Links
 
@@ -51,18 +50,24 @@ def _read_features(source: Source) -> Grid | None:
         header = headers[position]
         return [each.get(header) if each else None for each in properties]
 
-    def text(position: int) -> list[str]:
-        return [tidy(cell).strip() if type(cell) is str else as_text(cell) for cell in column(position)]
+    def place(row: int) -> str:
+        return f"feature {row + 1}"
 
-    return Grid(headers, column, lambda row: f"feature {row + 1}", text, shapes=shapes, crs=_crs(document.get("crs")))
+    return Grid(
+        headers,
+        column,
+        place,
+        lambda position: tidy_cells(column(position)),
+        shapes=shapes_of_geojson(shapes, place),
+        crs=_crs(document.get("crs")),
+        is_crs_assumed=document.get("crs") is None,
+    )
 
 
 def read_node_features(source: Source) -> Grid:
-    """The features that are not lines, as a node table."""
-    grid = _read_features(source)
-    if grid is None or grid.shapes is None:
+    if (grid := _read_features(source)) is None:
         raise InputError("this is JSON, but not a GeoJSON FeatureCollection")
-    return some_rows(grid, [row for row, shape in enumerate(grid.shapes) if not parts_of(shape)])
+    return grid
 
 
 def _members(features: list[Any], key: str) -> list[Any]:

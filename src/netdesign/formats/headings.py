@@ -8,10 +8,10 @@ from typing import NamedTuple
 from netdesign.formats.limits import MOST_COLUMNS
 from netdesign.intake.catalog import SIZE_COLUMNS
 from netdesign.intake.coordinates import AXES
-from netdesign.intake.grid import Kind
+from netdesign.intake.grid import GEOMETRY_COLUMNS, Kind
 from netdesign.intake.headers import ENDS_ADVICE, end_names, loose
 from netdesign.intake.names import LINK_COLUMNS
-from netdesign.intake.nodes import NODE_COLUMNS
+from netdesign.intake.node_tables import NODE_COLUMNS
 from netdesign.intake.notation import is_number
 from netdesign.intake.read_settings import ReadSettings
 from netdesign.model.cells import as_text, tidy
@@ -96,15 +96,19 @@ def _names(*names: object) -> frozenset[str]:
     return frozenset(loose(name) for name in names if isinstance(name, str))
 
 
-def link_heading(settings: ReadSettings) -> Heading:
+def link_heading(settings: ReadSettings, is_alone: bool = True) -> Heading:
+    """Unless the table `is_alone`, one with geometries and amounts is the nodes'."""
+
     def score(cells: Sequence[str]) -> int:
         if end_names(cells, settings.ends) is None:
-            return 0
+            present = set(map(loose, cells))
+            return int(bool(present & {*GEOMETRY_COLUMNS}) and (is_alone or not present & {"node", "supply", "demand"}))
         return PERFECT if {"capacity", "cost"}.intersection(map(loose, cells)) else 1
 
     ends = " and ".join(map(repr, settings.ends)) if settings.ends else "'from' and 'to' (or 'source' and 'target')"
     used = _names(*_FIELDS, settings.capacity, settings.cost, settings.flow_cost, *(settings.ends or ()))
-    return Heading(score, ends, f". {ENDS_ADVICE}", ("links", "edges"), used, things="links")
+    used |= _names(*GEOMETRY_COLUMNS)
+    return Heading(score, ends, f". {ENDS_ADVICE}", ("links", "edges"), used, may_be_one_column=True, things="links")
 
 
 def side_heading(kind: Kind, settings: ReadSettings) -> Heading:
@@ -118,12 +122,13 @@ def _node_heading(settings: ReadSettings) -> Heading:
         present = set(map(loose, cells))
         if end_names(cells, settings.ends) and "node" not in present:  # Links or scenarios.
             return 0
-        useful = bool(present & amounts) or any(map(present.issuperset, AXES))
+        useful = bool(present & {*amounts, *GEOMETRY_COLUMNS}) or any(map(present.issuperset, AXES))
         return PERFECT if useful and present & nodes else int(useful or bool(present & nodes))
 
-    used = amounts | nodes | _names(*(axis for pair in AXES for axis in pair))
+    used = amounts | nodes | _names(*GEOMETRY_COLUMNS, *(axis for pair in AXES for axis in pair))
     advice = f". Name other columns with {option('node_supply')} or {option('node_demand')}"
-    return Heading(score, "'node', and 'supply' or 'demand'", advice, ("nodes", "buses", "nodetable"), used)
+    is_list = settings.consumers is not None or settings.producers is not None
+    return Heading(score, "'node', and 'supply' or 'demand'", advice, ("nodes", "buses", "nodetable"), used, is_list)
 
 
 def _catalog_score(cells: Sequence[str]) -> int:

@@ -13,7 +13,7 @@ from netdesign.formats.matlab import Matrix, Script
 from netdesign.formats.source import Source
 from netdesign.intake.assembly import assemble
 from netdesign.intake.grid import grid_of_columns
-from netdesign.intake.nodes import NodeRows
+from netdesign.intake.node_tables import NodeRows
 from netdesign.intake.read_settings import ReadSettings
 from netdesign.intake.rows import LinkRows
 from netdesign.model.arrays import Floats, Ints

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from netdesign.formats.detection import detect
+from netdesign.formats.detection import LAYER_FORMATS, detect
 from netdesign.formats.source import File, Source
 from netdesign.formats.tables import read_delimited, read_workbook
 from netdesign.intake.network import Network, network_of
@@ -11,7 +11,7 @@ from netdesign.model.errors import InputError, check_choice, option, warn
 from netdesign.model.links import Links
 from netdesign.model.numbers import Number
 
-FORMATS = ("csv", "tsv", "xlsx", "graphml", "gml", "json", "sndlib", "geojson", "matpower", "dimacs")
+FORMATS = ("csv", "tsv", "xlsx", "graphml", "gml", "json", "sndlib", "geojson", "matpower", "dimacs", *LAYER_FORMATS)
 
 
 def read(
@@ -33,11 +33,19 @@ def read(
     node_demand: str | Number | None = None,
     ends: tuple[str, str] | None = None,
     catalog: object = None,
+    consumers: object = None,
+    producers: object = None,
+    crs: object = None,
+    join: str | Number | None = None,
+    attach: str | Number | None = None,
 ) -> Network:
-    """The network in a CSV, TSV, xlsx, GraphML, GML, node-link JSON, SNDlib, GeoJSON, MATPOWER or DIMACS file.
+    """The network in a table, a GIS layer or a graph's file.
+
+    The formats are CSV, TSV, xlsx, GeoJSON, Shapefile, GeoPackage, FlatGeobuf, GraphML, GML, node-link JSON, SNDlib,
+    MATPOWER and DIMACS.
 
     Args:
-        path: A path, `-` for standard input, or an open file.
+        path: A path, `-` for standard input, or an open file. `FILE:LAYER` names a layer.
         capacity: The column or attribute that holds capacities, or a number for every link.
         cost: Likewise. Where no column has that name, `distance` is the length in whole kilometres, and `metres` in
             whole metres.
@@ -48,15 +56,21 @@ def read(
         decimal: The decimal mark, `.` or `,`, where the numbers leave it in doubt.
         encoding: For text that is neither Unicode nor Windows-1252.
         sheet: A workbook's sheet, by name or counted from 1.
-        format: `csv`, `tsv`, `xlsx`, `graphml`, `gml`, `json`, `sndlib`, `geojson`, `matpower` or `dimacs`, where the
-            contents do not show it.
+        format: `csv`, `tsv`, `xlsx`, `graphml`, `gml`, `json`, `sndlib`, `geojson`, `matpower`, `dimacs`,
+            `shapefile`, `gpkg` or `fgb`, where the contents do not show it.
         flow_cost: The column or attribute that holds the cost of each unit carried, or a number for every link.
         nodes: A table of `node`, `supply`, `demand` and coordinates: a file, a DataFrame or a mapping of columns.
+            The tables in a list are read together.
         node_supply: The nodes' column or attribute that holds supplies, or a number for every node.
         node_demand: Likewise. A negative demand is a supply.
         ends: The two columns or properties that hold a link's ends.
         catalog: A table of sizes, with `capacity`, `cost`, and optionally `flow_cost` and `name`. Each link with no
             capacity of its own gets these as options, with both costs multiplied by its own cost.
+        consumers: Node tables that hold only demands. `node_demand` then applies to these alone.
+        producers: Likewise for supplies and `node_supply`. A producer with no amount is unlimited.
+        crs: The coordinate system of inputs that name none, such as `EPSG:25832`.
+        join: Split and join lines where they share a vertex, or one ends within these metres of another.
+        attach: Link each site to the nearest point of a line, which must be within these metres.
 
     >>> from io import StringIO
     >>> read(StringIO("From;To;Capacity (Gbit/s);Cost\\nOslo;Bergen;2,5;1.200"))
@@ -74,8 +88,10 @@ def read(
             raise InputError(f"{option('modules')} is for SNDlib files; here, give a link the count inf")
         if sheet is not None and format != "xlsx":
             warn(f"{source.name} is not a workbook, so {option('sheet')} has no effect")
-        if ends is not None and format not in ("csv", "tsv", "xlsx", "json", "geojson"):
+        if ends is not None and format not in ("csv", "tsv", "xlsx", "json", "geojson", *LAYER_FORMATS):
             warn(f"{source.name} marks the ends of its links itself, so {option('ends')} have no effect")
+        if format == "sndlib" and (join is not None or attach is not None):
+            raise InputError(f"SNDlib links have no lines for {option('attach' if join is None else 'join')} to cut")
         if catalog is not None and format == "sndlib":
             warn(f"SNDlib links have modules of their own, so {option('catalog')} has no effect")
         return network_of(_reader(format, source)(source, settings))
@@ -96,12 +112,14 @@ def _reader(format: str, source: Source) -> Callable[[Source, ReadSettings], Lin
             from netdesign.formats.node_link import read_links
         case "geojson":
             from netdesign.formats.geojson import read_links
+        case "shapefile" | "gpkg" | "fgb":
+            from netdesign.formats.layers import read_links
         case "matpower":
             from netdesign.formats.matpower import read_links
         case "dimacs":
             from netdesign.formats.dimacs import read_links
         case "sndlib" if source.read(1 << 16).lstrip().startswith("<"):
             from netdesign.formats.sndlib_xml import read_links
-        case "sndlib":
+        case _:
             from netdesign.formats.sndlib_native import read_links
     return read_links

@@ -79,7 +79,9 @@ def links_of_plan(plan: Plan, settings: ReadSettings) -> Links:
                     f"line {span.line}: the link {quoted(span.name)} ends at an unknown node {quoted(node)}"
                 )
 
-    nodes = node_data(NodeNames(builder.index, {}), Places(builder.coordinates, plan.axes), None, settings)
+    names = NodeNames(builder.index, {})
+    nodes = node_data(names, Places(builder.coordinates, plan.axes), None, settings)
+    nodes.check(names)
     rate = _flow_cost(settings)
     for span in _overridden(list(plan.spans.values()), builder, nodes.places, settings):
         ends, directed = (span.tail, span.head), settings.directed

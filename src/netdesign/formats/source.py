@@ -18,11 +18,21 @@ File = str | os.PathLike[str] | IO[str] | IO[bytes]
 _BLOCK = 1 << 20
 
 
+def split_layer(name: str) -> tuple[str, str | None]:
+    """`FILE:LAYER` as both. A file whose own name has a colon goes first."""
+    if not os.path.exists(os.path.expanduser(name)):
+        for at in (at for at, mark in enumerate(name) if mark == ":"):
+            if os.path.isfile(os.path.expanduser(name[:at])):
+                return name[:at], name[at + 1 :]
+    return name, None
+
+
 class Source:
     """A regular file is opened again for each pass. Anything else is read once and kept."""
 
     def __init__(self, file: File, encoding: str | None = None) -> None:
         self._path = ""
+        self.layer: str | None = None
         self._data: bytes | None = None
         self._given_encoding = encoding
         self._encoding: str | None = None
@@ -41,12 +51,18 @@ class Source:
             self.name = self._path = os.fsdecode(file)
             if not self._path or "\0" in self._path or "\n" in self._path:
                 raise InputError(f"{quoted(self._path)} is not a path; to read text, wrap it in io.StringIO")
+            self._path, self.layer = split_layer(self._path)
             self._path = os.path.abspath(os.path.expanduser(self._path))
             with self.named_in_errors(), open(self._path, "rb") as stream:
                 status = os.fstat(stream.fileno())
                 check_bytes(status.st_size)
                 if not stat.S_ISREG(status.st_mode) or self._path.startswith("/dev/"):
                     self._keep(stream)
+
+    @property
+    def path(self) -> str | None:
+        """None unless it is a regular file."""
+        return self._path if self._data is None else None
 
     @contextmanager
     def named_in_errors(self) -> Iterator[None]:

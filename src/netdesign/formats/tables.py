@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from netdesign.formats.delimited import open_delimited
-from netdesign.formats.detection import detect
+from netdesign.formats.detection import LAYER_FORMATS, detect
 from netdesign.formats.headings import Heading, link_heading, side_heading
 from netdesign.formats.sheet import grid_of_sheet
 from netdesign.formats.source import File, Source
@@ -29,7 +29,7 @@ def read_workbook(source: Source, settings: ReadSettings) -> Links:
     """The links on one sheet, with the nodes and the catalog of other sheets unless the user gave their own."""
     from netdesign.formats.workbook import Workbook
 
-    book, heading = Workbook(source), link_heading(settings)
+    book, heading = Workbook(source), link_heading(settings, is_alone=False)
     name = book.choose(heading, settings.sheet)
     grid = grid_of_sheet(book.table(name, heading))
 
@@ -44,7 +44,7 @@ def read_workbook(source: Source, settings: ReadSettings) -> Links:
 
 
 def _side_file(file: File, kind: Kind, settings: ReadSettings) -> Grid:
-    """The table in delimited text, a workbook or GeoJSON."""
+    """The table in delimited text, a workbook or a layer."""
     source, heading = Source(file, settings.encoding), side_heading(kind, settings)
     with source.named_in_errors():
         format = detect(source)
@@ -58,8 +58,13 @@ def _side_file(file: File, kind: Kind, settings: ReadSettings) -> Grid:
             from netdesign.formats.geojson import read_node_features
 
             return replace(read_node_features(source), name=source.name)
+        if format in LAYER_FORMATS:
+            from netdesign.formats.layers import read_layer
+
+            geometry = "no geometry" if kind == "catalog" else "points or polygons"
+            return replace(read_layer(source, geometry, settings.encoding), name=source.name)
         if format != "csv":
-            raise InputError(f"a {kind} is CSV, xlsx or GeoJSON, but this is {format}")
+            raise InputError(f"a {kind} is CSV, xlsx or a GIS layer, but this is {format}")
         return grid_of_sheet(open_delimited(source, heading), source.name)
 
 

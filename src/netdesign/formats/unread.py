@@ -2,7 +2,6 @@
 
 import re
 
-from netdesign.formats.source import Source
 from netdesign.model.errors import InputError
 
 _GDAL = "convert it with: ogr2ogr -f GeoJSON links.geojson FILE"
@@ -14,10 +13,7 @@ def _networkx(reader: str) -> str:
 
 
 _BINARY = (
-    (rb"\x00\x00\x27\x0a", "a shapefile", _GDAL),
-    (rb"SQLite format 3\x00.{52}GP", "a GeoPackage", _GDAL),
     (rb"SQLite format 3\x00", "an SQLite database", _TABLE),
-    (rb"fgb\x03", "FlatGeobuf", _GDAL),
     (
         rb"PAR1\x15",
         "Parquet",
@@ -28,7 +24,6 @@ _BINARY = (
     (rb"\x00\x00\x00.\x0a\x09OSMHeader", "OpenStreetMap PBF", _GDAL + " lines"),
     (rb"\x80[\x02-\x05][\x95c}\]]", "a Python pickle", "if you trust it, load it and use from_networkx or from_table"),
 )
-_ZIPPED = ((".shp", "a zipped shapefile", _GDAL.replace("FILE", "/vsizip/FILE")), (".kml", "KMZ", _GDAL))
 _XML = r"\A\s*(?:<[?!][^>]*>\s*)*+<(?:\w+:)?"
 _TEXT = (
     (
@@ -67,22 +62,13 @@ _TEXT = (
 )
 
 
-def refuse_known_binary(source: Source) -> None:
-    with source.binary() as stream:
-        start = stream.read(128)
-        for sign, name, advice in _BINARY:
-            if re.match(sign, start, re.DOTALL):
-                raise _refusal(name, advice)
-        if start.startswith(b"PK\x03\x04"):
-            import zipfile
-
-            try:
-                members = zipfile.ZipFile(stream).namelist()
-            except (zipfile.BadZipFile, ValueError, NotImplementedError):  # The workbook's reader says so.
-                return
-            for extension, name, advice in _ZIPPED:
-                if "xl/workbook.xml" not in members and any(each.lower().endswith(extension) for each in members):
-                    raise _refusal(name, advice)
+def refuse_known_binary(start: bytes, members: list[str]) -> None:
+    """`members` are those of an archive that is no workbook."""
+    for sign, name, advice in _BINARY:
+        if re.match(sign, start, re.DOTALL):
+            raise _refusal(name, advice)
+    if any(each.lower().endswith(".kml") for each in members):
+        raise _refusal("KMZ", _GDAL)
 
 
 def refuse_known_text(start: str) -> None:

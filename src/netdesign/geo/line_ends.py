@@ -1,74 +1,32 @@
-"""Turns GeoJSON's lines into arrays, and finds where each begins and ends."""
+"""Finds where lines begin and end, and where they touch without meeting there."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
-from itertools import chain
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.model.arrays import Ints
-from netdesign.model.errors import InputError, quoted
-from netdesign.model.lines import Lines
+from netdesign.geo.libraries import optional
+from netdesign.model.arrays import FloatTable
+from netdesign.model.lines import Lines, owners
 
 Spots = NDArray[np.complex128]
 """Places as x + iy, which can be sorted and compared in one step."""
 
 
-def parts_of(shape: Any) -> Any:
-    """The coordinates of each part of a line. None for a geometry that is not a line, and no parts for no geometry."""
-    if not shape:
-        return ()
-    kind, coordinates = shape.get("type"), shape.get("coordinates")
-    if kind == "LineString":
-        return (coordinates,) if coordinates else ()
-    if kind == "MultiLineString":
-        return coordinates or ()
-    members = shape.get("geometries")
-    if kind == "GeometryCollection" and isinstance(members, list) and all(isinstance(each, dict) for each in members):
-        parts = list(map(parts_of, members))
-        if all(isinstance(each, list | tuple) for each in parts):
-            return list(chain.from_iterable(parts))
-    return None
+def decimals_of(points: FloatTable) -> int:
+    """Those of a tenth of a millimetre, in degrees or in metres."""
+    return 4 if (np.abs(points[:, :2]) > 360).any() else 9
 
 
-def lines_of(parts: Sequence[Any], place: Callable[[int], str]) -> Lines:
-    """The lines that have these parts."""
-    if lines := _packed(parts):
-        return lines
-    row = next(row for row, line in enumerate(parts) if not _packed([line]))
-    raise InputError(f"{place(row)}: a line needs two or more positions, each of numbers, not {quoted(parts[row])}")
-
-
-def _packed(lines: Sequence[Any]) -> Lines | None:
-    try:
-        parts = list(chain.from_iterable(lines))
-        positions = list(chain.from_iterable(parts))
-        first_part, first_point, first_number = map(_starts, (lines, parts, positions))
-        if not set(map(type, positions)) <= {list, tuple}:
-            return None
-        numbers = np.fromiter(chain.from_iterable(positions), np.float64, first_number[-1])
-    except (TypeError, ValueError, OverflowError):
-        return None
-    sizes, at = np.diff(first_number), first_number[:-1]
-    if (sizes < 2).any() or (np.diff(first_point) < 2).any():
-        return None
-    heights = np.where(sizes > 2, numbers[np.minimum(at + 2, len(numbers) - 1)], np.nan)
-    points = np.column_stack((numbers[at], numbers[at + 1], np.where(np.isfinite(heights), heights, np.nan)))
-    return Lines(points, first_point, first_part) if (np.abs(points[:, :2]) < 1e100).all() else None
-
-
-def _starts(lists: Sequence[Any]) -> Ints:
-    starts = np.zeros(len(lists) + 1, np.int64)
-    np.cumsum(np.fromiter(map(len, lists), np.int64, len(lists)), out=starts[1:])
-    return starts
-
-
-def spots_of(points: NDArray[np.float64], decimals: int) -> Spots:
+def spots_of(points: FloatTable, decimals: int) -> Spots:
     """The points, rounded so that the noise of a conversion does not part them."""
     rounded = np.round(np.clip(points[:, :2], -1e100, 1e100), decimals) + 0.0
     return rounded[:, 0] + 1j * rounded[:, 1]
+
+
+def spot_name(spot: complex) -> str:
+    return f"{spot.real:.13g},{spot.imag:.13g}"
 
 
 def ends_of(lines: Lines, spots: Spots) -> Spots:
@@ -80,9 +38,42 @@ def ends_of(lines: Lines, spots: Spots) -> Spots:
     ends[counts == 1] = np.column_stack((starts[single], stops[single]))
     for line in np.flatnonzero(counts > 1).tolist():
         parts = slice(*lines.first_part[line : line + 2])
-        # Parts may come in any order. Where they join, their ends pair off.
+        # Parts may come in any order. Where they join, their ends pair off, as do those of a cut at 180 degrees.
         visits = Counter([*starts[parts].tolist(), *stops[parts].tolist()])
         free = [spot for spot, count in visits.items() if count % 2]
+        free = [spot for spot in free if abs(spot.real) != 180 or -spot.conjugate() not in free]
         if len(free) == 2:
             ends[line] = free
     return ends
+
+
+def missed_junctions(lines: Lines, spots: Spots, ends: Spots, decimals: int) -> Iterator[tuple[int, str]]:
+    """For each kind of slip in lines that join only at their ends: the first such line, and what is wrong."""
+    places, first, visits = np.unique(ends.ravel(), return_index=True, return_counts=True)
+    inner = np.ones(len(spots), bool)
+    inner[lines.first_point[:-1]] = inner[lines.first_point[1:] - 1] = False
+    touching, near = np.zeros((2, len(places)), bool)
+    is_dead_end, metre = (visits == 1) & ~np.isnan(places), 10.0 ** (4 - decimals)
+    for shift in (0, 0.5 + 0.5j):  # Two grids of about a metre, as a near miss may straddle a line of one.
+        _, cell, crowd = np.unique(np.round(places / metre + shift), False, True, True)
+        near |= (crowd[cell] > 1) & is_dead_end
+    order = np.argsort(spots[inner])
+    line_of_part = owners(lines.first_part)
+    middles, line = spots[inner][order], line_of_part[owners(lines.first_point)][inner][order]
+    if len(middles):
+        touching = middles[np.minimum(np.searchsorted(middles, places), len(middles) - 1)] == places
+    if len(dead := np.flatnonzero(is_dead_end & ~near & ~touching)) and (shapely := optional("shapely")):
+        tree = shapely.STRtree(shapely.points(places[dead].real, places[dead].imag))
+        parts = shapely.linestrings(lines.points[:, :2], indices=owners(lines.first_point))
+        part, end = tree.query(parts, "dwithin", metre)
+        touching[dead[end[line_of_part[part] != first[dead[end]] // 2]]] = True
+    for slips, where in ((touching, "in the middle of a line"), (near, "about a metre or less from another end")):
+        if slips.any():
+            at = slips.argmax()
+            said = f"ends at {spot_name(places[at])}, {where}, and is not joined to it ({slips.sum():,} such in all)"
+            yield int(first[at]) // 2, said
+    # Lines that run side by side share vertices too, but then they share their ends.
+    sides = np.sort(ends, axis=1)
+    shared = np.flatnonzero((middles[1:] == middles[:-1]) & (line[1:] != line[:-1]))
+    for at in shared[(sides[line[shared]] != sides[line[shared + 1]]).any(axis=1)][:1].tolist():
+        yield int(line[at]), f"shares the vertex {spot_name(middles[at])} with another line, and is not joined to it"

@@ -9,7 +9,10 @@ import numpy as np
 from netdesign.intake.catalog import with_catalog
 from netdesign.intake.fields import Fields, fields_of
 from netdesign.intake.grid import Unasked
+from netdesign.intake.kept import link_columns
+from netdesign.intake.layout import laid_out
 from netdesign.intake.nodes import node_data
+from netdesign.intake.pieces import fields_of_pieces, rows_of_pieces, without_twins
 from netdesign.intake.read_settings import ReadSettings
 from netdesign.intake.rows import LinkRows
 from netdesign.model.arrays import Ints
@@ -21,19 +24,37 @@ from netdesign.model.lookup import NodeNames
 
 def assemble(rows: LinkRows, settings: ReadSettings) -> Links:
     """The links, in the order of their first rows."""
-    nodes = node_data(NodeNames(rows.index, rows.labels), rows.places, rows.node_rows, settings)
-    fields = fields_of(replace(rows, places=nodes.places), settings)
+    names = NodeNames(rows.index, rows.labels)
+    data = node_data(names, rows.places, rows.node_rows, settings, has_lines=bool(rows.lines), as_given=rows.as_given)
+    rows = replace(rows, places=data.places)
+    layout = laid_out(rows, data, settings)
+    layout.data.check(layout.names)
+    fields = fields_of(rows, settings)
     for name in spreadsheet_errors(rows.names or ()):
         assert rows.names is not None
         raise InputError(
             f"{rows.grid.place(rows.names.index(name))}: the link is {quoted(name)}, a spreadsheet's error"
         )
-    leader = _leaders(rows)
+    leader, origin = _leaders(rows), np.arange(len(rows))
+    if (leader != origin).any():
+        _check_agreement(rows, fields, leader)
+    rows = replace(rows, index=layout.names.index, labels=layout.names.labels, places=layout.data.places)
+    if layout.pieces is None:
+        rows = replace(rows, tail=layout.ends[:, 0], head=layout.ends[:, 1])
+    else:
+        pieces = without_twins(layout.pieces, rows, fields, leader)
+        rows, leader = rows_of_pieces(pieces, rows, leader)
+        fields, origin = fields_of_pieces(pieces, rows, fields, settings.directed), pieces.row
+    links = _links(rows, fields, leader, origin, settings)
+    return replace(layout.data.added_to(links), joins=layout.joins, attached=layout.attached)
+
+
+def _links(rows: LinkRows, fields: Fields, leader: Ints, origin: Ints, settings: ReadSettings) -> Links:
+    """`origin` has each row's position in the input."""
     firsts = np.flatnonzero(leader == np.arange(len(rows)))
     capacity, cost, flow_cost, names = fields.capacity, fields.cost, fields.flow_cost, rows.names
     order = np.arange(len(rows))
     if len(firsts) < len(rows):
-        _check_agreement(rows, fields, leader)
         order = np.argsort(leader, kind="stable")
         capacity, cost = replace(capacity, units=capacity.units[order]), replace(cost, units=cost.units[order])
         flow_cost = flow_cost and replace(flow_cost, units=flow_cost.units[order])
@@ -55,12 +76,13 @@ def assemble(rows: LinkRows, settings: ReadSettings) -> Links:
         reliable=fields.reliable[firsts] if fields.reliable.any() else None,
         lines=rows.lines,
         option_lines=None if rows.lines is None else order,
+        link_columns=link_columns(rows.grid, origin[order], settings),
     )
     if fields.unsized.any():
         links = with_catalog(links, fields.unsized[order], settings)
     elif settings.catalog is not None and not isinstance(settings.catalog, Unasked):
         warn("the catalog is not used, as every link has a capacity of its own")
-    return nodes.added_to(links)
+    return links
 
 
 def _given(names: Sequence[str] | None) -> Sequence[str | None] | None:

@@ -39,34 +39,34 @@ def with_catalog(links: Links, unsized: NDArray[np.bool_], settings: ReadSetting
     old = np.repeat(np.arange(len(widths)), widths)
     size, is_new = np.arange(len(old)) - first[old], unsized[old]
     kept, new = np.flatnonzero(~is_new), np.flatnonzero(is_new)
-    length = selected(links.cost, old[new])
 
-    def own(amounts: Amounts, options: Ints) -> tuple[Ints, Amounts]:
-        return options, selected(amounts, old[options])
+    def priced(prices: Amounts) -> Amounts:
+        return _product(links.cost, old[new], prices, size[new])
 
-    def priced(prices: Amounts) -> tuple[Ints, Amounts]:
-        return new, _product(length, selected(prices, size[new]))
+    def beside(own: Amounts, offered: Amounts) -> Amounts:
+        return summed([(kept, selected(own, old[kept])), (new, offered)], len(old)) if len(kept) else offered
 
-    capacity = summed([own(links.capacity, kept), (new, selected(sizes.capacity, size[new]))], len(old))
-    cost = summed([own(links.cost, kept), priced(sizes.cost)], len(old))
-    rates = [own(links.flow_cost, np.arange(len(old)))] if links.flow_cost else []
-    flow_cost = summed([*rates, priced(sizes.flow_cost)], len(old))
+    capacity, cost = beside(links.capacity, selected(sizes.capacity, size[new])), beside(links.cost, priced(sizes.cost))
+    rates = [(np.arange(len(old)), selected(links.flow_cost, old))] if links.flow_cost else []
+    rates += [(new, priced(sizes.flow_cost))] if sizes.flow_cost.total else []
+    flow_cost = summed(rates, len(old)) if rates else None
     names: Any = np.array([*sizes.names, None], object)[np.where(is_new, size, -1)].tolist()
     return replace(
         links,
         start=first[links.start],
         capacity=capacity,
         cost=cost,
-        flow_cost=flow_cost if flow_cost.total else None,
+        flow_cost=flow_cost if flow_cost and flow_cost.total else None,
         option_names=names if any(sizes.names) else None,
         option_lines=None if links.option_lines is None else links.option_lines[old],
+        link_columns=links.link_columns and links.link_columns._replace(rows=links.link_columns.rows[old]),
     )
 
 
-def _product(a: Amounts, b: Amounts) -> Amounts:
+def _product(a: Amounts, rows: Ints, b: Amounts, sizes: Ints) -> Amounts:
     fits = max(int(a.units.max()), 1) * max(int(b.units.max()), 1) < CEILING
     kind = np.int64 if fits else object
-    return Amounts.scaled(a.units.astype(kind) * b.units.astype(kind), a.unit * b.unit)
+    return Amounts.scaled(a.units.astype(kind)[rows] * b.units.astype(kind)[sizes], a.unit * b.unit)
 
 
 def _read(grid: Grid, settings: ReadSettings) -> _Sizes:

@@ -1,11 +1,16 @@
 """Finds where nodes are, in a graph's attributes or a table's columns."""
 
+import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-from netdesign.geo.places import Axes, Places, Position, as_position, point_of
-from netdesign.geo.reference_systems import WGS84
+import numpy as np
+
+from netdesign.geo.places import Axes, Position, as_position
+from netdesign.geo.reference_systems import WGS84, covers
 from netdesign.intake.grid import Grid
+from netdesign.intake.notation import is_number
+from netdesign.model.arrays import FloatTable
 from netdesign.model.cells import has_no_value, listed
 from netdesign.model.errors import quoted, warn
 
@@ -18,6 +23,11 @@ AXES: dict[tuple[str, str], Axes] = {
     ("easting", "northing"): "metres",
     ("xcoord", "ycoord"): "unnamed",
 }
+
+_PART = r"(\d+(?:\.\d+)?) *"
+_SEXAGESIMAL = re.compile(
+    rf"""([-NSEW]?) *{_PART}[°º] *(?:{_PART}['\u2032\u2019] *)?(?:{_PART}(?:["″”]|'') *)?([NSEW]?)"""
+)
 
 DRAWN_AT = "position in the drawing"
 """The attribute under which a reader puts a position that an editor such as yEd keeps."""
@@ -39,24 +49,38 @@ def position_in(attributes: Mapping[str, Any]) -> tuple[Position, Axes] | None:
     return None
 
 
-def places_in(grid: Grid) -> Places | None:
+class RowPlaces(NamedTuple):
+    points: FloatTable
+    """NaN for a row without a place."""
+    axes: Axes
+    crs: str | None
+
+
+def system_of(grid: Grid, crs: str | None) -> str | None:
+    """That of a table's shapes. `crs` is for those that name none."""
+    assert grid.shapes is not None
+    points = grid.shapes.coordinates()
+    # GeoJSON that names no system should be in degrees, but often is not.
+    is_false = grid.crs == WGS84 and 2 * (np.abs(points) > 360).any(axis=1).sum() > len(points)
+    is_overruled = grid.is_crs_assumed and crs is not None and not covers(crs, points)
+    return crs if grid.crs is None or is_false or is_overruled else grid.crs
+
+
+def places_in(grid: Grid, crs: str | None) -> RowPlaces | None:
     """The rows' points, or else what the columns of coordinates say. None if the table has neither."""
-    if points := {row: point for row, point in enumerate(map(point_of, grid.shapes or ())) if point}:
-        # GeoJSON that names no system should be in degrees, but often is not.
-        is_false = grid.crs == WGS84 and any(abs(y) > 360 for _, y in points.values())
-        return Places(points, "unnamed", None if is_false else grid.crs)
+    if grid.shapes is not None and not np.isnan(grid.shapes.points).all():
+        return RowPlaces(grid.shapes.points, "unnamed", system_of(grid, crs))
     for names, axes in AXES.items():
         x, y = (grid.position(name) for name in names)
         if x is not None and y is not None:
-            return Places(_positions(grid, x, y), axes)
+            return RowPlaces(_points(grid, x, y), axes, None if axes == "degrees" else crs)
     return None
 
 
-def _positions(grid: Grid, x: int, y: int) -> dict[int, Position]:
-    # Degrees are not grouped in thousands, so a comma is a decimal mark.
+def _points(grid: Grid, x: int, y: int) -> FloatTable:
     xs, ys = (
-        [cell.replace(",", ".").replace("−", "-") if isinstance(cell, str) else cell for cell in listed(cells)]
-        for cells in (grid.column(x), grid.column(y))
+        [_number(cell, sides) if isinstance(cell, str) else cell for cell in listed(grid.column(position))]
+        for position, sides in ((x, "EW"), (y, "NS"))
     )
     positions = list(map(as_position, zip(xs, ys, strict=True)))
     for row, position in enumerate(positions):
@@ -64,4 +88,19 @@ def _positions(grid: Grid, x: int, y: int) -> dict[int, Position]:
             pair = quoted((grid.text(x)[row], grid.text(y)[row]))
             warn(f"{grid.name}: {grid.place(row)}: the coordinates {pair} are not two numbers, and are left out")
             break
-    return {row: position for row, position in enumerate(positions) if position}
+    return np.array([position or (np.nan, np.nan) for position in positions], float).reshape(-1, 2)
+
+
+def _number(text: str, sides: str) -> str | float:
+    """A coordinate that `float` can read, if it is a decimal or in degrees and minutes. `sides` are its hemispheres."""
+    text = text.replace("−", "-")
+    if text.count(",") + text.count(".") > 1 and is_number(text):  # Metres, grouped in thousands.
+        mark = max(",.", key=text.rfind)
+        text = text.replace(mark, "") if text.count(mark) > 1 else text.replace(",.".replace(mark, ""), "")
+    text = text.replace(",", ".")  # Degrees are not grouped, so a lone comma is a decimal mark.
+    if not (found := _SEXAGESIMAL.fullmatch(text.upper())):
+        return re.sub(r"(?<=\d)[ '\u2019](?=\d{3})", "", text)
+    side, (degrees, minutes, seconds) = found[1] + found[5], (float(part or 0) for part in found.group(2, 3, 4))
+    if side not in ("", "-", *sides) or max(minutes, seconds) >= 60:
+        return text
+    return (degrees + minutes / 60 + seconds / 3600) * (-1 if side in ("-", sides[1]) else 1)

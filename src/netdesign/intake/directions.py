@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from netdesign.intake.grid import Grid
 from netdesign.intake.headers import end_names, loose
 from netdesign.intake.rows import LinkRows
 from netdesign.intake.unused_columns import warn_of_one_way_marks
@@ -15,16 +16,16 @@ _GEPHI_TYPES = {"directed": 1, "undirected": 0, "mutual": 0}
 _ROAD_ENDS = (("initnode", "termnode"), ("fromnodeid", "tonodeid"), ("anode", "bnode"))
 
 
-def flags(rows: LinkRows, name: str, default: bool | Sequence[bool] | Ints) -> Ints:
+def flags(grid: Grid, count: int, name: str, default: bool | Sequence[bool] | Ints) -> Ints:
     """A column of true and false, as 1 and 0."""
-    values = np.empty(len(rows), np.int64)
+    values = np.empty(count, np.int64)
     values[:] = default
-    cells = rows.grid.find(name)
+    cells = grid.find(name)
     for row, cell in enumerate(() if cells is None else listed(cells)):
         if (said := truth(cell)) is not None:
             values[row] = said
         elif not has_no_value(cell):
-            raise InputError(f"{rows.grid.place(row)}: {name} is {quoted(cell)}, but it must be true or false")
+            raise InputError(f"{grid.place(row)}: {name} is {quoted(cell)}, but it must be true or false")
     return values
 
 
@@ -40,7 +41,7 @@ def directions(rows: LinkRows) -> Ints:
                 raise InputError(f"{rows.grid.place(row)}: the type is {quoted(cell)}, not Directed or Undirected")
             if isinstance(cell, str) and cell in said:
                 one_way[row] = said[cell]
-    one_way = flags(rows, "directed", one_way)
+    one_way = flags(rows.grid, len(rows), "directed", one_way)
     warn_of_one_way_marks(rows.grid, one_way)
     if not one_way.any() and rows.grid.find("directed") is None:
         _warn_of_a_row_for_each_way(rows)

@@ -1,5 +1,6 @@
 """Reads each row's capacity, costs, count, direction and reliability."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -39,6 +40,12 @@ class Fields(NamedTuple):
     reliable: Ints
     unsized: NDArray[np.bool_]
     """The rows that take their sizes from the catalog."""
+    measured: str
+    """The unit, if the costs are lengths that were measured."""
+    uniform: list[str]
+    """The roles for which the user gave one number."""
+    spare_capacity: Exact | None
+    """That of a link which no row gives. None if it takes the catalog's sizes."""
 
 
 @dataclass(frozen=True)
@@ -53,13 +60,14 @@ class _AmountColumn:
     """What to say when these rows have no value."""
     absent: bool
     """The user named something that no row has, perhaps by a slip."""
+    is_measured: bool = False
 
 
 def fields_of(rows: LinkRows, settings: ReadSettings) -> Fields:
     """The rows' values, checked."""
     capacity = _source(rows, "capacity", settings.capacity, settings.decimal)
     capacity, unsized = _left_to_catalog(rows, capacity, settings)
-    cost = _source(rows, "cost", settings.cost, settings.decimal)
+    cost = _with_measured_gaps(rows, _source(rows, "cost", settings.cost, settings.decimal), settings)
     flow_cost = _flow_cost_source(rows, settings)
     count = rows.grid.find("count")
     count = None if count is None else packed(count)
@@ -69,6 +77,7 @@ def fields_of(rows: LinkRows, settings: ReadSettings) -> Fields:
     for cells in (_cells(capacity), _cells(cost), _cells(flow_cost), count):
         if cells is not None:
             notation.learn(cells, rows.grid.place)
+    sources = {"capacity": capacity, "cost": cost, "flow cost": flow_cost}
     rates = flow_cost and _amounts(rows, flow_cost, notation, 0)
     return Fields(
         _amounts(rows, capacity, notation, _default("capacity", settings.default_capacity, settings.decimal)),
@@ -76,9 +85,32 @@ def fields_of(rows: LinkRows, settings: ReadSettings) -> Fields:
         np.ones(len(rows), np.int64) if count is None else _counts(rows, count, notation),
         np.ones(len(rows), np.int64) if settings.directed else directions(rows),
         rates if rates and rates.total else None,
-        flags(rows, "reliable", False),
+        flags(rows.grid, len(rows), "reliable", False),
         unsized,
+        cost.name if isinstance(cost, _AmountColumn) and cost.is_measured else "",
+        [role for role, source in sources.items() if isinstance(source, Amounts)],
+        _spare_capacity(capacity, settings),
     )
+
+
+def _spare_capacity(capacity: _AmountColumn | Amounts, settings: ReadSettings) -> Exact | None:
+    if isinstance(capacity, Amounts):
+        return capacity.value(0) if len(capacity.units) else 0
+    default = _default("capacity", settings.default_capacity, settings.decimal)
+    return math.inf if default is None and settings.catalog is None else default
+
+
+def _with_measured_gaps(
+    rows: LinkRows, cost: _AmountColumn | Amounts, settings: ReadSettings
+) -> _AmountColumn | Amounts:
+    """A column that is called `metres` has its gaps measured, unless there is a default for them."""
+    unit = str(settings.cost).casefold()
+    if UNITS_PER_KM.get(unit) != 1000 or settings.default_cost is not None or not rows.places.coordinates:
+        return cost
+    if isinstance(cost, Amounts) or cost.is_measured or not any(map(has_no_value, cells := listed(cost.cells))):
+        return cost
+    pairs = zip(cells, listed(_by_distance(rows, unit).cells), strict=True)
+    return replace(cost, cells=[length if has_no_value(cell) else cell for cell, length in pairs])
 
 
 def _cells(source: _AmountColumn | Amounts | None) -> Cells | None:
@@ -157,7 +189,7 @@ def _by_distance(rows: LinkRows, unit: str) -> _AmountColumn:
         return f"there are no coordinates for {first_few(unplaced)}. Add them, or"
 
     lengths = distances(unit, rows.tail, rows.head, rows.places, nodes, rows.lines)
-    return _AmountColumn("cost", packed(lengths), unit, advice, absent=not coordinates)
+    return _AmountColumn("cost", packed(lengths), unit, advice, absent=not coordinates, is_measured=True)
 
 
 def _left_to_catalog(

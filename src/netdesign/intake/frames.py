@@ -32,11 +32,9 @@ def index_columns(table: Any) -> list[tuple[object, Cells]]:
     return [("" if name is None else name, _cells(name, level)) for name, level in named]
 
 
-def frame_shapes(table: Any) -> list[Any] | None:
-    """A GeoDataFrame's geometries, as GeoJSON has them."""
-    if not hasattr(type(table), "set_geometry") or not hasattr(table, "geometry"):
-        return None
-    return [None if shape is None or shape.is_empty else shape.__geo_interface__ for shape in table.geometry]
+def frame_geometry(table: Any) -> Any:
+    """A GeoDataFrame's column of geometries, or None."""
+    return getattr(table, "geometry", None) if hasattr(type(table), "set_crs") else None
 
 
 def _named_columns(table: Any) -> list[tuple[object, Any]]:

@@ -1,17 +1,20 @@
 """Makes links of a graph's edges, whether networkx holds them or a file."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.geo.places import Axes, Places
-from netdesign.geo.reference_systems import crs_name
+from netdesign.geo.libraries import optional
+from netdesign.geo.places import Axes, Coordinates, Places
+from netdesign.geo.reference_systems import crs_name, transformed, within_degrees
 from netdesign.intake.assembly import assemble
 from netdesign.intake.coordinates import position_in
-from netdesign.intake.grid import grid_of_attributes, some_rows
+from netdesign.intake.features import with_lines
+from netdesign.intake.grid import Grid, grid_of_attributes, some_rows
 from netdesign.intake.names import link_names
-from netdesign.intake.nodes import NodeRows
+from netdesign.intake.node_tables import NodeRows
 from netdesign.intake.option_pairs import option_pairs
 from netdesign.intake.read_settings import ReadSettings
 from netdesign.intake.rows import LinkRows
@@ -55,7 +58,9 @@ def links_of_graph(nodes: Nodes, edges: Sequence[Edge], crs: object, settings: R
         tail, head = (quoted(labels.get(index[node], node)) for node in (edge.tail, edge.head))
         return f"{f'link {number + 1}' if edge.line is None else f'line {edge.line}'} ({tail} to {head})"
 
-    grid = grid_of_attributes([edge.attributes for edge in edges], edge_place)
+    grid = with_lines(grid_of_attributes([edge.attributes for edge in edges], edge_place), settings)
+    if grid.shapes is not None:
+        grid, places = _in_system_of_lines(grid, places, grid.crs or crs_name(crs) or settings.crs)
     numbers: Sequence[int] = range(len(edges))
     own: dict[int, tuple[object, ...]] = {}
     if "options" in grid.headers:
@@ -66,11 +71,12 @@ def links_of_graph(nodes: Nodes, edges: Sequence[Edge], crs: object, settings: R
             numbers += [number] * (len(options) or 1)
     row_edges = [edges[number] for number in numbers] if own else edges
     names = link_names(grid, ("link",), ("name", "id"))
+    grid = some_rows(grid, numbers) if own else grid
     rows = LinkRows(
         index=index,
         tail=np.array([index[edge.tail] for edge in row_edges], np.int64),
         head=np.array([index[edge.head] for edge in row_edges], np.int64),
-        grid=some_rows(grid, numbers) if own else grid,
+        grid=grid,
         names=names and [names[number] for number in numbers],
         one_way=[edge.one_way for edge in row_edges],
         own=own,
@@ -78,8 +84,19 @@ def links_of_graph(nodes: Nodes, edges: Sequence[Edge], crs: object, settings: R
         labels=labels,
         places=places,
         node_rows=NodeRows(node_grid, np.arange(len(index), dtype=np.int64)),
+        lines=grid.shapes.lines if grid.shapes else None,
     )
     return assemble(rows, settings)
+
+
+def _in_system_of_lines(grid: Grid, places: Places, crs: str | None) -> tuple[Grid, Places]:
+    """OSMnx projects a graph's lines, and not its longitudes and latitudes. Lines that fit no places are not used."""
+    assert grid.shapes is not None
+    if crs and places.system and optional("pyproj"):
+        moved = Coordinates(transformed(places.table(max(places.coordinates, default=0) + 1), places.system, crs))
+        return grid, Places(moved, "unnamed", crs)
+    fits = places.coordinates and within_degrees(places.points()) == within_degrees(grid.shapes.lines.points)
+    return grid if fits else replace(grid, shapes=None, shape_column=None), places
 
 
 def _options(options: Any, place: str) -> list[tuple[object, ...]]:

@@ -3,20 +3,23 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import singledispatch
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from netdesign.geo.reference_systems import crs_name
-from netdesign.intake.frames import frame_columns, frame_shapes, index_columns
+from netdesign.geo.shapes import Shapes, is_geometry, shapes_of_cells, shapes_of_shapely
+from netdesign.intake.frames import frame_columns, frame_geometry, index_columns
 from netdesign.intake.headers import existing, find_column, loose
 from netdesign.intake.notation import Point
 from netdesign.intake.read_settings import ReadSettings
-from netdesign.model.cells import Cells, as_text, is_blank, listed
+from netdesign.model.cells import Cells, as_text, has_no_value, is_blank, listed, tidy
 from netdesign.model.errors import named_in_errors
 
 Kind = Literal["node table", "catalog"]
+
+GEOMETRY_COLUMNS = ("wkt", "geometry", "geom", "thegeom", "wktgeom", "geomwkt", "geometrywkt")
 
 FEATURE_ID = "feature id"
 """The header of the ids of GeoJSON features, where a property is called `id` too."""
@@ -39,11 +42,18 @@ class Grid:
     """What messages call a table that comes beside the links."""
     index: Sequence[int] = ()
     """The positions of the columns that were a DataFrame's index."""
-    shapes: Sequence[Any] | None = None
-    """Each row's GeoJSON geometry, or None."""
+    shapes: Shapes | None = None
+    shape_column: int | None = None
+    """The column that they come from, if any."""
     crs: str | None = None
-    nodes: Sequence[Any] | None = None
-    """For a node table whose points have been matched with lines: each row's node."""
+    is_crs_assumed: bool = False
+    """GeoJSON that names no system is in degrees, by its standard."""
+
+    def __len__(self) -> int:
+        return len(self.shapes) if self.shapes is not None else len(self.column(0)) if self.headers else 0
+
+    def __bool__(self) -> bool:
+        return True
 
     def text(self, position: int) -> Sequence[str]:
         """A column as trimmed text."""
@@ -74,6 +84,11 @@ class Unasked(NamedTuple):
     open: Callable[[], Grid]
 
 
+def tidy_cells(cells: Cells) -> list[str]:
+    """A layer's column as text."""
+    return [tidy(cell).strip() if type(cell) is str else as_text(cell) for cell in listed(cells)]
+
+
 def grid_of_columns(columns: Mapping[str, Any], place: Callable[[int], str]) -> Grid:
     return Grid(list(columns), list(columns.values()).__getitem__, place)
 
@@ -99,14 +114,37 @@ def grid_of_frame(table: object) -> Grid:
             headers.append(name)
             columns.append(cells)
     grid = Grid(headers, columns.__getitem__, lambda row: f"row {row + 1}", index=range(width, len(headers)))
-    if (shapes := frame_shapes(table)) is not None:
-        grid = replace(grid, shapes=shapes, crs=crs_name(getattr(table, "crs", None)))
+    if (geometry := frame_geometry(table)) is not None:
+        shapes = shapes_of_shapely(np.asarray(geometry, object), grid.place)
+        grid = replace(grid, shapes=shapes, shape_column=headers.index(geometry.name), crs=crs_name(geometry.crs))
     return some_rows(grid, [row for row in range(len(first)) if row not in empty]) if empty else grid
+
+
+def geometry_column(grid: Grid) -> int | None:
+    """Where a table has WKT or Shapely's geometries. The name alone is no proof: a pipe's may be `circular`."""
+    for position, header in enumerate(grid.headers):
+        if loose(header) in GEOMETRY_COLUMNS and any(
+            map(is_geometry, islice(filter(_is_filled, grid.column(position)), 50))
+        ):
+            return position
+    return None
+
+
+def _is_filled(cell: object) -> bool:
+    return not has_no_value(cell)
+
+
+def with_shapes(grid: Grid) -> Grid:
+    """The table with the shapes of its geometry column, if it has one."""
+    if grid.shapes is not None or (position := geometry_column(grid)) is None:
+        return grid
+    shapes, crs = shapes_of_cells(listed(grid.column(position)), grid.place)
+    return replace(grid, shapes=shapes, shape_column=position, crs=crs)
 
 
 def some_rows(grid: Grid, rows: Sequence[int]) -> Grid:
     """The table with only these rows, which are in order and may repeat."""
-    if grid.shapes is not None and len(rows) == len(grid.shapes):
+    if grid.shapes is not None and len(rows) == len(grid.shapes) and len(set(rows)) == len(rows):
         return grid
 
     def picked(cells: Any) -> Any:
@@ -117,7 +155,7 @@ def some_rows(grid: Grid, rows: Sequence[int]) -> Grid:
         column=lambda position: picked(grid.column(position)) if rows else [],
         tidy_text=lambda position: picked(grid.text(position)) if rows else [],
         place=lambda row: grid.place(rows[row]),
-        shapes=grid.shapes and picked(grid.shapes),
+        shapes=None if grid.shapes is None else grid.shapes.picked(np.array(rows, np.int64)),
     )
 
 

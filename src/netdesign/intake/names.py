@@ -4,12 +4,13 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Sequence
 from itertools import chain, count
+from typing import Any
 
 import numpy as np
 
 from netdesign.intake.grid import Grid
 from netdesign.model.arrays import Ints
-from netdesign.model.cells import as_text, is_blank, spreadsheet_errors
+from netdesign.model.cells import as_text, is_blank, listed, spreadsheet_errors
 from netdesign.model.errors import InputError, quoted, warn
 
 LINK_COLUMNS = ("link", "link id", "link name")
@@ -26,6 +27,14 @@ def link_names(grid: Grid, joining: Sequence[str] = LINK_COLUMNS, weak: Sequence
             if len(set(given)) == len(given):
                 return names
     return None
+
+
+def cell_names(grid: Grid, position: int, as_given: bool) -> list[Any]:
+    """A column of nodes, with None in its gaps. They are text unless `as_given`."""
+    if not as_given:
+        return [text or None for text in grid.text(position)]
+    cells = [None if is_blank(cell) else cell for cell in listed(grid.column(position))]
+    return [cell if isinstance(cell, Hashable) else str(cell) for cell in cells]
 
 
 def number_nodes(

@@ -44,6 +44,11 @@ class Network:
         node_demand: str | Number | None = None,
         ends: tuple[str, str] | None = None,
         catalog: object = None,
+        consumers: object = None,
+        producers: object = None,
+        crs: object = None,
+        join: str | Number | None = None,
+        attach: str | Number | None = None,
     ) -> Self:
         """The network in a pandas, GeoPandas or Polars frame, a mapping of columns or a list of dicts.
 
@@ -72,6 +77,13 @@ class Network:
         flow_cost: str | Number | None = None,
         node_supply: str | Number | None = None,
         node_demand: str | Number | None = None,
+        nodes: object = None,
+        catalog: object = None,
+        consumers: object = None,
+        producers: object = None,
+        crs: object = None,
+        join: str | Number | None = None,
+        attach: str | Number | None = None,
     ) -> Self:
         """The network in a Graph, DiGraph, MultiGraph or MultiDiGraph. A directed graph's links are one-way.
 

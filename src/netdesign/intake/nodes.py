@@ -1,39 +1,28 @@
-"""What is known of the nodes: from a node table, from the network's own attributes, or one number for all."""
+"""What is known of the nodes: from node tables, from the network's own attributes, or one number for all."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+import math
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.geo.lengths import UNITS_PER_KM
 from netdesign.geo.places import Places
-from netdesign.geo.reference_systems import WGS84
 from netdesign.intake.columns import gaps_as_zero, selected
-from netdesign.intake.coordinates import AXES, places_in
-from netdesign.intake.grid import FEATURE_ID, Grid, Unasked, side_table
+from netdesign.intake.coordinates import AXES
+from netdesign.intake.grid import Grid, Unasked, side_table
 from netdesign.intake.headers import existing, loose
+from netdesign.intake.kept import node_columns
 from netdesign.intake.node_amounts import SIDES, Entries, Side, entries_of, totals
+from netdesign.intake.node_tables import NodeRole, NodeRows, node_table, why_unplaced
 from netdesign.intake.notation import Notation, is_number
 from netdesign.intake.read_settings import ReadSettings
-from netdesign.intake.unused_columns import warn_of_look_alike
-from netdesign.model.arrays import Ints
-from netdesign.model.cells import has_no_value, is_blank, listed
+from netdesign.intake.unused_columns import look_alike, warn_of_look_alike
+from netdesign.model.cells import has_no_value, listed
 from netdesign.model.errors import InputError, first_few, named_in_errors, option, quoted, warn
 from netdesign.model.links import Links
 from netdesign.model.lookup import NodeNames
 
-NODE_COLUMNS = ("node", "node id", "node name", "id", "name", "bus", "bus id", "bus_i")
-
-
-class NodeRows(NamedTuple):
-    """A table of which each row is about one node."""
-
-    grid: Grid
-    nodes: Ints
-    """Each row's node, or -1 for one that is not in the network."""
-    names: Sequence[Any] = ()
-    """What a node table calls them."""
+_ROLES: dict[Side, NodeRole] = {"supply": "producers", "demand": "consumers"}
 
 
 @dataclass(frozen=True)
@@ -41,120 +30,180 @@ class NodeData:
     """The places are needed before the links are made, and the rest is added to them afterwards."""
 
     places: Places
-    entries: Sequence[Entries]
-    fault: str | None
+    tables: Sequence[NodeRows] = ()
+    for_all: Sequence[Entries] = ()
+    """One amount for every node."""
+    fault: str | None = None
+
+    def check(self, names: NodeNames) -> None:
+        """Refuse an amount at a node that the network lacks, and warn of other such rows."""
+        for table in self.tables:
+            with named_in_errors(table.grid.name):
+                for part in table.entries:
+                    for row in part.nodes[(table.nodes[part.nodes] < 0) & (part.amounts.units > 0)][:1].tolist():
+                        name, cause = table.names[row], why_unplaced(table, row)
+                        said = "it names no node" if name is None else names.why_not(name, "node")
+                        said = f"{cause}, and {said}" if cause and row not in table.sites else said
+                        raise InputError(f"{table.grid.place(row)}: {said}")
+            rows = np.flatnonzero(table.nodes < 0).tolist()
+            if strangers := [table.grid.place(row) if table.names[row] is None else table.names[row] for row in rows]:
+                warn(f"{table.grid.name}: no link ends at {first_few(strangers)}, so these nodes are left out")
 
     def added_to(self, links: Links) -> Links:
-        supply, demand = (totals(self.entries, side, len(links.index)) for side in SIDES)
-        coordinates, _, crs = self.places
-        return replace(links, coordinates=coordinates, crs=crs, supply=supply, demand=demand, amounts_fault=self.fault)
+        every = np.arange(len(links.index), dtype=np.int64)
+        # What is left at -1 is zero, and adds nothing.
+        entries = [part._replace(nodes=table.nodes[part.nodes]) for table in self.tables for part in table.entries]
+        entries += [Entries(part.side, every, selected(part.amounts, 0 * every)) for part in self.for_all]
+        supply, demand = (totals(entries, side, len(every)) for side in SIDES)
+        return replace(
+            links,
+            coordinates=self.places.coordinates,
+            crs=self.places.crs,
+            supply=supply,
+            demand=demand,
+            amounts_fault=self.fault,
+            node_columns=[kept for table in self.tables if (kept := node_columns(table, len(every)))],
+        )
 
 
-def node_data(names: NodeNames, places: Places, own: NodeRows | None, settings: ReadSettings) -> NodeData:
+def node_data(
+    names: NodeNames,
+    places: Places,
+    own: NodeRows | None,
+    settings: ReadSettings,
+    *,
+    has_lines: bool = False,
+    as_given: bool = True,
+) -> NodeData:
     """`own` has the network's own attributes. A node table's columns go before them."""
+    places = places.or_in(settings.crs) if places.coordinates else places
+    asked = settings.node_supply, settings.node_demand, settings.producers, settings.consumers
+    is_spare = isinstance(settings.nodes, Unasked) and not settings.needs_places and all(each is None for each in asked)
     try:
-        return _node_data(names, places, own, settings)
+        tables = []
+        for role in ("nodes", *_ROLES.values()):
+            for given in settings.tables(role):
+                grid = side_table(given, "node table", settings)
+                with named_in_errors(grid.name):
+                    table, places = node_table(
+                        grid, role, names, places, settings, has_lines=has_lines, as_given=as_given
+                    )
+                tables.append(table)
+        data = _with_amounts(NodeData(places, [*tables, *filter(None, [own])]), settings)
+        if is_spare and not has_lines and any((table.nodes < 0).any() for table in tables):
+            data.check(names)
+            data = replace(data, tables=[replace(table, points=None) for table in data.tables])
+        return data
     except InputError as error:
-        asked = settings.node_supply is not None or settings.node_demand is not None
-        if asked or str(settings.cost).casefold() in UNITS_PER_KM or not isinstance(settings.nodes, Unasked):
+        if not is_spare:
             raise
-        return NodeData(places, [], str(error))
+        return NodeData(places, fault=str(error))
 
 
-def _node_data(names: NodeNames, places: Places, own: NodeRows | None, settings: ReadSettings) -> NodeData:
-    table = None if settings.nodes is None else _node_table(side_table(settings.nodes, "node table", settings), names)
-    tables = [each for each in (table, own) if each]
-    choices = {"supply": settings.node_supply, "demand": settings.node_demand}
-    entries: list[Entries] = []
-    fault, used = None, False
+def _with_amounts(data: NodeData, settings: ReadSettings) -> NodeData:
+    chosen = {"supply": settings.node_supply, "demand": settings.node_demand}
+    choices = {side: None if settings.tables(_ROLES[side]) else chosen[side] for side in SIDES}
+    tables, for_all, fault = list(data.tables), [], None
     for side in SIDES:
-        choice = choices[side]
-        for each in tables:
+        is_given = False
+        for number, table in enumerate(tables):
+            found = None
             try:
-                found = _column_entries(each, side, choices, names, settings)
+                with named_in_errors(table.grid.name):
+                    if table.role == _ROLES[side]:
+                        found = _role_entries(table.grid, side, chosen[side], settings)
+                    elif table.role == "nodes" or (table.role == "own" and not is_given):
+                        found = _column_entries(table.grid, side, choices, settings, learn_both=table.role == "nodes")
+                    elif table.role != "own" or settings.tables(_ROLES[side]):
+                        _warn_of_unused_side(table, side, chosen)
             except InputError as error:
                 # Other programs' graphs use these words too, and a question with a source and a sink needs neither.
-                if each is table or choice is not None:
+                if table.role != "own" or choices[side] is not None:
                     raise
                 found, fault = [], fault or str(error)
             if found is not None:
-                entries += found
-                used |= each is table
-                break
+                tables[number], is_given = replace(table, entries=[*table.entries, *found]), True
+        if choices[side] is not None and not is_given:
+            for_all += _for_all(side, choices[side], [table.grid for table in tables], settings)
+            if settings.attach is not None:
+                warn(f"every junction gets that {side} too; to give it to sites alone, use {option(_ROLES[side])}")
+            continue
+        for table in tables:
+            if table.role == "nodes" and _position(table.grid, side, choices) is None:
+                if choices[side] is not None:
+                    warn(f"{table.grid.name} has no {quoted(choices[side])}, so it gives no {side}")
+                elif not is_given or len(settings.tables("nodes")) > 1:
+                    warn_of_look_alike(side, table.grid, chosen.values())
+    for grid in (table.grid for table in tables if table.role == "nodes" and not table.entries):
+        if grid.shapes is None and not any(None not in map(grid.position, pair) for pair in AXES):
+            with named_in_errors(grid.name):
+                raise InputError(
+                    f"there is no 'supply', no 'demand' and no coordinates; {grid.existing}. "
+                    f"Name one with {option('node_supply')} or {option('node_demand')}"
+                )
+    return replace(data, tables=tables, for_all=for_all, fault=fault)
+
+
+def _role_entries(grid: Grid, side: Side, choice: object, settings: ReadSettings) -> list[Entries]:
+    """The amounts of consumers or of producers. A producer without one is unlimited."""
+    found = _column_entries(grid, side, {side: choice}, settings, blank=math.inf if side == "supply" else None)
+    if found is None:
+        if choice is None and side == "demand":
+            raise InputError(
+                f"there is no 'demand'; {grid.existing}. Name one, or give a number for each consumer, "
+                f"with {option('node_demand')}"
+            )
+        if choice is None and (header := look_alike("supply", grid) or next(grid.all_called("capacity"), [None])[0]):
+            warn(f"{grid.name}: the supply is unlimited; if it is {quoted(header)}, use {option('node_supply')}")
+        rows = np.arange(len(grid), dtype=np.int64)
+        one = _for_all(side, math.inf if choice is None else choice, [grid], settings)
+        found = [Entries(part.side, rows, selected(part.amounts, 0 * rows)) for part in one]
+    elif side == "demand":
+        cells = grid.column(_position(grid, side, {side: choice}) or 0)
+        blanks = np.flatnonzero(cells != cells if isinstance(cells, np.ndarray) else list(map(has_no_value, cells)))
+        if len(blanks):
+            warn(f"{grid.name}: the demand is empty, and counts as 0, at {first_few(blanks.tolist(), 3, grid.place)}")
+    for part in found:
+        if part.side != side:
+            raise InputError(f"{grid.place(int(part.nodes[0]))}: the demand is negative, but a consumer cannot supply")
+    return found
+
+
+def _warn_of_unused_side(table: NodeRows, side: Side, chosen: Mapping[Side, object] | Mapping[str, object]) -> None:
+    cells = None if side in chosen.values() else table.grid.find(side)
+    if cells is not None and any(not has_no_value(cell) and str(cell).strip("0.,") for cell in listed(cells)):
+        if table.role == "own":
+            warn(f"the network's own {side} is not used, as the {_ROLES[side]} replace it")
         else:
-            if choice is not None:
-                entries += _same_for_all(side, choice, len(names.index), tables, settings)
-            elif table:
-                warn_of_look_alike(side, table.grid, choices.values())
-    if table:
-        places = _with_places_of(table, places, needed=not used)
-        if strangers := [table.names[row] for row in np.flatnonzero(table.nodes < 0).tolist()]:
-            warn(f"{table.grid.name}: no link ends at {first_few(strangers)}, so these nodes are left out")
-    return NodeData(places, entries, fault)
-
-
-def _node_table(grid: Grid, names: NodeNames) -> NodeRows:
-    with named_in_errors(grid.name):
-        best = None
-        for cells in _candidates(grid):
-            table = NodeRows(grid, np.array(names.positions(cells), np.int64), cells)
-            if best is None or (table.nodes >= 0).sum() > (best.nodes >= 0).sum():
-                best = table
-            if (best.nodes >= 0).all():
-                break
-        if best is None:
-            raise InputError(f"the column 'node' is needed; {grid.existing}")
-        for row in np.flatnonzero(best.nodes < 0).tolist():
-            if is_blank(best.names[row]):
-                raise InputError(f"{grid.place(row)}: the node is missing; if the row is a total or a note, remove it")
-        return best
-
-
-def _candidates(grid: Grid) -> Iterator[Sequence[Any]]:
-    """The columns that may hold the nodes. The one that names the most of the network's is taken."""
-    if grid.nodes is not None:
-        yield grid.nodes
-        return
-    positions = [at for name in (*NODE_COLUMNS, FEATURE_ID) if (at := grid.position(name)) is not None]
-    if not positions or loose(grid.headers[positions[0]]) != "node":
-        others = [*grid.index, 0]
-        values = {*SIDES, *(axis for pair in AXES for axis in pair), "geometry"}
-        positions += [at for at in others if grid.headers and loose(grid.headers[at]) not in values]
-    else:
-        del positions[1:]
-    for position in dict.fromkeys(positions):
-        yield listed(grid.column(position))
+            warn(f"{table.grid.name}: the {side} of {table.role} is not used; give both with {option('nodes')}")
 
 
 def _column_entries(
-    table: NodeRows, side: Side, choices: Mapping[str, object], names: NodeNames, settings: ReadSettings
+    grid: Grid,
+    side: Side,
+    choices: Mapping[Side, object],
+    settings: ReadSettings,
+    *,
+    learn_both: bool = False,
+    blank: float | None = None,
 ) -> list[Entries] | None:
     """None if the table has no column for this side."""
-    grid = table.grid
-    with named_in_errors(grid.name):
-        position = _position(grid, side, choices)
-        if position is None:
-            return None
-        notation = Notation(settings.decimal, grid.point)
-        # One column's 2,5 settles the other's 1,250.
-        for at in {position, *(_position(grid, other, choices) for other in SIDES if table.names)}:
-            if at is not None:
-                notation.learn(grid.column(at), grid.place)
-        header = grid.headers[position]
-        title = side if loose(header) == side else f"{side} ({quoted(header)})"
-        rows = np.arange(len(table.nodes), dtype=np.int64)
-        cells = gaps_as_zero(grid.column(position))
-        found = entries_of(side, cells, rows, notation, lambda row: f"{grid.place(row)}: the {title}")
-        kept = []
-        for part in found:
-            nodes = table.nodes[part.nodes]
-            for row in part.nodes[(nodes < 0) & (part.amounts.units > 0)][:1].tolist():
-                raise InputError(f"{grid.place(row)}: {names.why_not(table.names[row], 'node')}")
-            kept.append(part._replace(nodes=nodes))  # What is left at -1 is zero, and adds nothing.
-        return kept
+    position = _position(grid, side, choices)
+    if position is None:
+        return None
+    notation = Notation(settings.decimal, grid.point)
+    # One column's 2,5 settles the other's 1,250.
+    for at in {position, *(_position(grid, other, choices) for other in SIDES if learn_both)}:
+        if at is not None:
+            notation.learn(grid.column(at), grid.place)
+    header, cells = grid.headers[position], grid.column(position)
+    title = side if loose(header) == side else f"{side} ({quoted(header)})"
+    cells = gaps_as_zero(cells) if blank is None else [blank if has_no_value(cell) else cell for cell in cells]
+    rows = np.arange(len(cells), dtype=np.int64)
+    return entries_of(side, cells, rows, notation, lambda row: f"{grid.place(row)}: the {title}")
 
 
-def _position(grid: Grid, side: Side, choices: Mapping[str, object]) -> int | None:
+def _position(grid: Grid, side: Side, choices: Mapping[Side, object]) -> int | None:
     choice = choices[side]
     if choice is None:
         # --node-supply demand turns that column round.
@@ -162,38 +211,16 @@ def _position(grid: Grid, side: Side, choices: Mapping[str, object]) -> int | No
     return grid.position(choice)
 
 
-def _same_for_all(
-    side: Side, choice: object, count: int, tables: list[NodeRows], settings: ReadSettings
-) -> list[Entries]:
+def _for_all(side: Side, choice: object, grids: list[Grid], settings: ReadSettings) -> list[Entries]:
+    """The one amount that a choice stands for, if it names no column."""
     if isinstance(choice, str) and not is_number(choice):
-        headers: dict[Hashable, None] = dict.fromkeys(header for table in tables for header in table.grid.headers)
+        headers: dict[Hashable, None] = dict.fromkeys(header for grid in grids for header in grid.headers)
         advice = f"their {existing(list(headers)).removeprefix('the ')}" if headers else f"add {option('nodes')}"
         raise InputError(f"the {side} is to come from {quoted(choice)}, but the nodes have no such thing; {advice}")
     what = f"the {side} of every node"
     if has_no_value(choice):
         raise InputError(f"{what} is {quoted(choice)}, which is not a number")
     notation = Notation.of_argument(choice, settings.decimal)
-    found = entries_of(side, [choice], np.zeros(1, np.int64), notation, lambda _: what)
-    nodes = np.arange(count, dtype=np.int64)
-    return [Entries(part.side, nodes, selected(part.amounts, 0 * nodes)) for part in found if len(part.nodes)]
-
-
-def _with_places_of(table: NodeRows, own: Places, needed: bool) -> Places:
-    with named_in_errors(table.grid.name):
-        found = places_in(table.grid)
-        if found is None and needed:
-            raise InputError(
-                f"there is no 'supply', no 'demand' and no coordinates; {table.grid.existing}. "
-                f"Name one with {option('node_supply')} or {option('node_demand')}"
-            )
-        if found is None or not found.coordinates:
-            return own
-        crs = found.crs or (WGS84 if found.axes == "degrees" and own.crs else own.crs)
-        if own.crs and own.coordinates and (crs != own.crs or (found.axes, crs) == ("metres", WGS84)):
-            system = "metres" if crs == own.crs else crs
-            raise InputError(f"the coordinates are in {system}, but the links' are in {own.crs}; use one system")
-    nodes = table.nodes.tolist()
-    coordinates = {nodes[row]: at for row, at in found.coordinates.items() if nodes[row] >= 0}
-    # Coordinates of two kinds cannot share a map.
-    alike = own.crs or own.axes == found.axes or {own.axes, found.axes} == {"degrees", "unnamed"}
-    return Places({**own.coordinates, **coordinates} if alike else coordinates, found.axes, crs)
+    return [
+        part for part in entries_of(side, [choice], np.zeros(1, np.int64), notation, lambda _: what) if len(part.nodes)
+    ]

@@ -1,10 +1,13 @@
 """How the user wants a table or a graph to be read."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from netdesign.model.errors import InputError, check_choice, quoted
+from netdesign.geo.lengths import UNITS_PER_KM
+from netdesign.geo.reference_systems import chosen_crs
+from netdesign.intake.notation import argument
+from netdesign.model.errors import InputError, check_choice, option, quoted
 from netdesign.model.numbers import Number
 
 
@@ -27,13 +30,38 @@ class ReadSettings:
     catalog: object = None
     modules: str = "one"
     sheet: str | int | None = None
+    consumers: object = None
+    producers: object = None
+    crs: Any = None
+    """A system's name, once it is checked."""
+    join: Any = None
+    attach: Any = None
+    """Metres, once they are checked."""
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> Self:
         """The settings that are among a function's arguments. The others keep their defaults."""
         return cls(**{each.name: arguments[each.name] for each in fields(cls) if each.name in arguments})
 
+    @property
+    def needs_places(self) -> bool:
+        return self.join is not None or self.attach is not None or str(self.cost).casefold() in UNITS_PER_KM
+
+    def tables(self, role: str) -> Sequence[object]:
+        """What was given as `nodes`, `consumers` or `producers`. A list of dicts that are rows is one table."""
+        given = getattr(self, role)
+        if type(given) in (list, tuple) and not any(map(_is_row, given)):
+            return given
+        return () if given is None else (given,)
+
     def __post_init__(self) -> None:
+        if self.crs is not None:
+            object.__setattr__(self, "crs", chosen_crs(self.crs))
+        for name in ("join", "attach"):
+            if (metres := getattr(self, name)) is not None:
+                object.__setattr__(
+                    self, name, float(argument(metres, f"the distance for {option(name)}", self.decimal))
+                )
         check_choice("directed", self.directed, (True, False))
         check_choice("decimal", self.decimal, (None, ".", ","))
         check_choice("modules", self.modules, ("one", "any"))
@@ -43,3 +71,9 @@ class ReadSettings:
             if self.ends[0] == self.ends[1]:
                 raise InputError(f"both ends are to come from {quoted(self.ends[0])}; they need a column each")
             object.__setattr__(self, "ends", tuple(map(str, self.ends)))
+
+
+def _is_row(item: object) -> bool:
+    return isinstance(item, Mapping) and any(
+        isinstance(each, str) or not isinstance(each, Sized) for each in item.values()
+    )

@@ -1,11 +1,11 @@
 """What tables and graphs have in common once their nodes are known: rows with named fields."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from netdesign.geo.places import Places
 from netdesign.intake.grid import Grid
-from netdesign.intake.nodes import NodeRows
+from netdesign.intake.node_tables import NodeRows
 from netdesign.model.arrays import Ints
 from netdesign.model.lines import Lines
 
@@ -32,6 +32,14 @@ class LinkRows:
     """What the input itself says of its nodes."""
     lines: Lines | None = None
     """One for each row."""
+    placed: Collection[int] = ()
+    """The rows whose ends were found by their places."""
+    unnamed: Collection[int] = ()
+    """The nodes that are called by their coordinates."""
+    apart: Sequence[int] = ()
+    """The nodes that are points on no line's end."""
+    as_given: bool = True
+    """Otherwise, nodes are text."""
 
     def __len__(self) -> int:
         return len(self.tail)

@@ -4,9 +4,9 @@ from collections.abc import Hashable
 from dataclasses import replace
 
 from netdesign.intake.assembly import assemble
-from netdesign.intake.features import links_of_features
+from netdesign.intake.features import links_of_features, with_lines
 from netdesign.intake.frames import index_columns
-from netdesign.intake.grid import Grid, grid_of_frame
+from netdesign.intake.grid import Grid, grid_of_frame, with_shapes
 from netdesign.intake.headers import end_names, find_ends
 from netdesign.intake.names import link_names, number_nodes, warn_of_similar_names
 from netdesign.intake.read_settings import ReadSettings
@@ -24,20 +24,29 @@ def links_of_frame(table: object, settings: ReadSettings) -> Links:
     # OSMnx's index (u, v, key) goes before its columns `from` and `to`, which are the ends of OpenStreetMap's way.
     if settings.ends is None and (in_index := end_names([name for name, _ in index_columns(table)])):
         settings = replace(settings, ends=in_index)
-    if any(grid.shapes or ()):
-        return links_of_features(grid, settings, as_given=True)
+    if (layer := _as_layer(grid, settings)) is not None:
+        return links_of_features(layer, settings, as_given=True)
     tails, heads = (listed(grid.column(position)) for position in _ends(grid, settings))
 
     def place(row: int) -> str:
         return f"{grid.place(row)} ({quoted(tails[row])} to {quoted(heads[row])})"
 
-    return _links(replace(grid, place=place), *number_nodes(tails, heads, place), settings)
+    return _links(replace(grid, place=place), *number_nodes(tails, heads, place), settings, as_given=True)
 
 
 def links_of_grid(grid: Grid, settings: ReadSettings) -> Links:
     """The links in a file's table. Nodes are text."""
+    if (layer := _as_layer(grid, settings)) is not None:
+        return links_of_features(layer, settings, as_given=False)
     tail, head = _ends(grid, settings)
-    return _links(grid, *number_nodes(grid.text(tail), grid.text(head), grid.place), settings)
+    return _links(grid, *number_nodes(grid.text(tail), grid.text(head), grid.place), settings, as_given=False)
+
+
+def _as_layer(grid: Grid, settings: ReadSettings) -> Grid | None:
+    """None unless the table has geometries."""
+    if grid.shapes is None:
+        grid = with_lines(grid, settings) if end_names(grid.headers, settings.ends) else with_shapes(grid)
+    return grid if grid.shapes is not None and (grid.shapes.kinds != "").any() else None
 
 
 def _ends(grid: Grid, settings: ReadSettings) -> tuple[int, int]:
@@ -47,8 +56,8 @@ def _ends(grid: Grid, settings: ReadSettings) -> tuple[int, int]:
     return ends
 
 
-def _links(grid: Grid, index: dict[Hashable, int], ends: Ints, settings: ReadSettings) -> Links:
-    links = assemble(LinkRows(index, ends[::2], ends[1::2], grid, link_names(grid)), settings)
+def _links(grid: Grid, index: dict[Hashable, int], ends: Ints, settings: ReadSettings, as_given: bool) -> Links:
+    links = assemble(LinkRows(index, ends[::2], ends[1::2], grid, link_names(grid), as_given=as_given), settings)
     warn_of_similar_names(index, "node")
     warn_of_similar_names(list(filter(None, links.names or ())), "link")
     return links

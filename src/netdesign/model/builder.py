@@ -124,4 +124,8 @@ def _with_what_was_read(links: Links, read: Links) -> Links:
         option_lines=None if read.option_lines is None else np.pad(read.option_lines, (0, added), constant_values=-1),
         lines=read.lines,
         crs=read.crs,
+        link_columns=read.link_columns,
+        node_columns=read.node_columns,
+        joins=read.joins,
+        attached=read.attached,
     )

@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 from netdesign.model.arrays import Ints, Table
 from netdesign.model.balances import Balance, balance_table, node_balances
 from netdesign.model.display import MOST_ROWS, DisplayTable, how_solved, node_names, printable
+from netdesign.model.kept_columns import kept_at
+from netdesign.model.lines import well_known_text
 from netdesign.model.links import Links
 from netdesign.model.numbers import Exact, plain
 from netdesign.model.terminals import Terminals
@@ -120,6 +122,32 @@ class Purchases(NamedTuple):
                 mixes[link][option] += copies
         return [list(mix.items()) for mix in mixes.values()]
 
+    def courses(self) -> list[list[Any]]:
+        """The parts of the lines that each link runs along. It has none if the input drew none."""
+        lines, rows = self.network.lines, self.network.option_lines
+        if lines is None or rows is None:
+            return [[] for _ in self.link]
+        used = ({rows.item(option): None for option in options} for options in self._chosen())
+        return [[part for line in own if line >= 0 for part in lines.parts(line)] for own in used]
+
+    def _chosen(self) -> list[list[int]]:
+        firsts = self.network.start[self.link].tolist()
+        return [[option for option, _ in mix] or [first] for mix, first in zip(self.options(), firsts, strict=True)]
+
+    def all_columns(self, with_lines: bool = True) -> dict[str, list[Any]]:
+        """What files hold of the links: `columns`, then the input's own, and the lines as WKT."""
+        columns = self.columns()
+        if kept := self.network.link_columns:
+            columns |= kept_at([kept], [options[0] for options in self._chosen()], [*columns, *_EXTRAS, "WKT"])
+        if with_lines and self.network.lines is not None:
+            columns["WKT"] = list(map(well_known_text, self.courses()))
+        return columns
+
+    def all_node_columns(self) -> dict[str, list[Any]]:
+        """Likewise for the nodes."""
+        columns = self.node_columns()
+        return columns | kept_at(self.network.node_columns, self.node_positions(), columns)
+
     def node_positions(self) -> list[int]:
         """The nodes that have an amount, in the network's order."""
         return sorted({*self.sources, *self.sinks}) if self.nodes else []
@@ -154,6 +182,10 @@ class Purchases(NamedTuple):
         options = self.batches[:, 0]
         own = options[(network.start[link] <= options) & (options < network.start[link + 1])]
         return min(map(network.flow_cost.value, own.tolist()), default=0)
+
+
+def _records(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    return list(map(dict, map(zip, repeat(list(columns)), zip(*columns.values(), strict=True))))
 
 
 def _size_name(network: Links, mix: Mix) -> str | None:
@@ -235,16 +267,7 @@ class Design:
 
     def to_records(self) -> list[dict[str, Any]]:
         """One dict for each link, ready for `pandas.DataFrame`. `count`, `flow_cost` and `size` come if they apply."""
-        columns = self._purchases.columns()
-        extras = {key: columns.pop(key) for key in _EXTRAS if key in columns}
-        records = [
-            {"link": link, "from": tail, "to": head, "capacity": capacity, "cost": cost, "flow": flow}
-            for link, tail, head, capacity, cost, flow in zip(*columns.values(), strict=True)
-        ]
-        for key, column in extras.items():
-            for record, value in zip(records, column, strict=True):
-                record[key] = value
-        return records
+        return _records(self._purchases.columns())
 
     def to_networkx(self) -> Any:
         """A `networkx.MultiDiGraph` with an edge for each link, pointing the way that its flow runs.
@@ -287,12 +310,12 @@ class Design:
             "bound": self.bound,
             "method": self.method,
             "seconds": self.seconds,
-            "links": self.to_records(),
+            "links": _records(self._purchases.all_columns()),
             "cut": self.cut,
             "build_cost": self.build_cost,
             "flow_cost": self.flow_cost,
             "worst_failure": self.worst_failure,
-            "nodes": [vars(node).copy() for node in self.nodes],
+            "nodes": _records(self._purchases.all_node_columns()),
             "found_by": self.found_by,
             "proved_by": self.proved_by,
         }

@@ -6,8 +6,10 @@ from functools import cached_property
 
 from netdesign.model.arrays import Ints
 from netdesign.model.errors import InputError, quoted
+from netdesign.model.kept_columns import KeptColumns
 from netdesign.model.lines import Lines
 from netdesign.model.numbers import Amounts, Exact, exact
+from netdesign.model.overview import Attached, Joins
 
 ANY_NUMBER = -1
 """The `count` of a link that may be bought without limit."""
@@ -58,6 +60,11 @@ class Links:
     """For each option, which of the `lines` it runs along, or -1."""
     crs: str | None = None
     """The reference system of `coordinates` and `lines`, such as `EPSG:25832`, if the input names one."""
+    link_columns: KeptColumns | None = None
+    """By option."""
+    node_columns: Sequence[KeptColumns] = ()
+    joins: Joins | None = None
+    attached: Attached | None = None
 
     def __len__(self) -> int:
         return len(self.tail)

@@ -50,7 +50,13 @@ class NodeNames:
 
     def positions(self, nodes: Iterable[Any]) -> list[int]:
         """Each node's position, or -1 where there is not exactly one."""
-        return [self._position(node) for node in nodes]
+        index = self.index
+        return [
+            -1
+            if type(node) is str and node not in index and node.strip() not in self._by_text
+            else self._position(node)
+            for node in nodes
+        ]
 
     def _position(self, node: Any) -> int:
         try:

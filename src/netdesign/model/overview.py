@@ -5,6 +5,40 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class Joins:
+    """What `join` did."""
+
+    lines: int
+    cuts: int
+    """The places where a line was split."""
+    gaps: int
+    widest_gap: float
+    """In metres."""
+    crossings: int
+    """The pairs of lines that cross, and stay apart."""
+
+
+@dataclass(frozen=True)
+class Attached:
+    """What `attach` did."""
+
+    sites: int
+    longest: float
+    """In metres."""
+    farthest_site: str
+
+
+@dataclass(frozen=True)
+class Component:
+    """Nodes that are connected to each other, whichever way the links run."""
+
+    nodes: int
+    links: int
+    node: Hashable
+    """One of them, by which to find the piece."""
+
+
+@dataclass(frozen=True)
 class Overview:
     """Size and shape: of the whole network or, given a source and a sink, of the part between them.
 
@@ -31,3 +65,7 @@ class Overview:
     """With failures, the most that could be carried before one. `max_flow`, `cut` and `short` are for after it."""
     worst_failure: str | None = None
     """The link whose loss leaves the least. None if no failure loses any flow."""
+    pieces: list[Component] | None = None
+    """The largest first. None for a network in one piece that has no lines."""
+    joins: Joins | None = None
+    attached: Attached | None = None

@@ -1,1 +1,1 @@
-"""Results as files: JSON and CSV, written whole or not at all."""
+"""Results as files: JSON, CSV and GIS layers, written whole or not at all."""

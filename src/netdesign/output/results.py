@@ -3,13 +3,19 @@
 import csv
 import json
 import math
+import re
 from collections.abc import Mapping
 from typing import IO, Any
 
-from netdesign.model.design import Design, purchases_of
+import numpy as np
+
+from netdesign.model.design import Design, Purchases, purchases_of
 from netdesign.model.frontier import Frontier, frontier_table
+from netdesign.model.kept_columns import kept_at
 from netdesign.output.files import spreadsheet_text
 
+_NAMES, _NUMBERS = ("link", "from", "to", "size"), ("capacity", "cost", "flow")
+_NEGATIVE = re.compile(r"-\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?")
 _encode = json.JSONEncoder(allow_nan=False, check_circular=False, default=str).encode
 
 
@@ -38,13 +44,35 @@ def _spelt_out(value: Any) -> Any:
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def cell_text(cell: Any) -> Any:
+    """A cell for a table, which cannot nest."""
+    return json.dumps(cell, ensure_ascii=False) if isinstance(cell, list | dict) else cell
+
+
 def write_csv(result: Design | Frontier, stream: IO[str]) -> None:
     """The result's records, under a header even if there are none."""
-    columns = purchases_of(result).columns() if isinstance(result, Design) else frontier_table(result).columns
+    columns = _with_sites(purchases_of(result)) if isinstance(result, Design) else frontier_table(result).columns
     cells = (
-        map(spreadsheet_text, column) if key in ("link", "from", "to", "size") else column
+        column if key in _NUMBERS else map(spreadsheet_text if key in _NAMES else _kept_text, column)
         for key, column in columns.items()
     )
     writer = csv.writer(stream)
-    writer.writerow(columns)
+    writer.writerow(map(spreadsheet_text, columns))
     writer.writerows(zip(*cells, strict=True))
+
+
+def _kept_text(cell: Any) -> Any:
+    """Every cell of a CSV input is text, its negative numbers too."""
+    return cell if isinstance(cell, str) and _NEGATIVE.fullmatch(cell) else spreadsheet_text(cell_text(cell))
+
+
+def _with_sites(bought: Purchases) -> dict[str, list[Any]]:
+    """The file has no rows for nodes, so an attached site's columns go beside its link."""
+    columns, network = bought.all_columns(), bought.network
+    if network.attached is not None:
+        ends = np.column_stack((network.tail, network.head))
+        is_tip = np.bincount(ends.ravel())[ends[bought.link]] == 1
+        sites = np.where(is_tip, ends[bought.link], -1).max(axis=1).tolist()
+        taken = [key[5:] for key in columns if key.startswith("site_")]
+        columns |= {f"site_{key}": cells for key, cells in kept_at(network.node_columns, sites, taken).items()}
+    return columns

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from netdesign.geo.components import components
 from netdesign.graph.failures import flows_after_failure
 from netdesign.graph.irreducible import irreducible_parts
 from netdesign.intake.network import Network, links_in
 from netdesign.model.errors import warn
 from netdesign.model.links import ANY_NUMBER, Links
 from netdesign.model.numbers import Exact, plain
-from netdesign.model.overview import Overview
+from netdesign.model.overview import Component, Overview
 from netdesign.model.terminals import Terminal, find_terminals
 from netdesign.runtime.run import Run
 from netdesign.runtime.supervision import Limits, supervise
@@ -84,7 +85,16 @@ def _overview(
 ) -> Overview:
     named: list[list[Hashable]] = [[links.nodes[v] for v in part] for part in parts]
     size = len(links.index), len(links), len(links.cost.units)
-    return Overview(*size, plain(_cost_of_everything(links)), not parts, named, most, cut)
+    overview = Overview(*size, plain(_cost_of_everything(links)), not parts, named, most, cut)
+    return replace(overview, pieces=_pieces(links), joins=links.joins, attached=links.attached)
+
+
+def _pieces(links: Links) -> list[Component] | None:
+    least = components(len(links.index), links.tail, links.head)
+    firsts, sizes = np.unique(least, return_counts=True)
+    counts = np.bincount(least[links.tail], minlength=len(least))[firsts]
+    pieces = map(Component, sizes.tolist(), counts.tolist(), map(links.nodes.__getitem__, firsts.tolist()))
+    return sorted(pieces, key=lambda piece: -piece.links) if len(firsts) > 1 or links.lines else None
 
 
 def _cost_of_everything(links: Links) -> Exact:

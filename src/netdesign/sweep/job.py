@@ -32,6 +32,7 @@ class Job(NamedTuple):
         """The job as a pickle that opens without any of the caller's own classes."""
         index = {_portable(node, position): position for node, position in self.links.index.items()}
         links = replace(self.links, index=index, coordinates={}, lines=None, option_lines=None)
+        links = replace(links, link_columns=None, node_columns=())
         return pickle.dumps(self._replace(links=links))
 
 
