@@ -67,11 +67,11 @@ def _by_size(links: list[MapLink]) -> list[tuple[str, list[MapLink]]]:
 
 
 def mark_layers(sheet: MapSheet) -> list[MarkLayer]:
-    """From the bottom up. Areas show amounts, on one scale for supplies and another for demands."""
+    """From the bottom up. Sizes grow with amounts, on one scale for supplies and another for demands."""
     diagram, nodes = sheet.diagram, sheet.nodes
     sites = diagram.sites
-    demands = _diameters({node: site.demand for node, site in sites.items() if site.consumers}, 9, 20)
-    supplies = _diameters({node: site.supply for node, site in sites.items() if site.suppliers}, 13, 22)
+    demands = _diameters({node: site.demand for node, site in sites.items() if site.consumers}, 11)
+    supplies = _diameters({node: site.supply for node, site in sites.items() if site.suppliers}, 18)
     supplies = {node: max(size, demands.get(node, 0) + 4) for node, size in supplies.items()}
     short = {node: demands.pop(node) for node in sites if sites[node].unserved}
     junctions = dict.fromkeys(nodes.keys() - sites.keys() - diagram.terminals, 7.0)
@@ -98,6 +98,7 @@ def _middle(course: Floats) -> Floats:
     return np.nanmean(course[len(course) // 2 - 1 :][:2], axis=0)
 
 
-def _diameters(amounts: dict[int, float], least: float, most: float) -> dict[int, float]:
-    largest = max(amounts.values(), default=0) or 1
-    return {node: max(least, most * math.sqrt(amount / largest)) for node, amount in amounts.items()}
+def _diameters(amounts: dict[int, float], typical: float) -> dict[int, float]:
+    """The median amount gets the typical size. By the largest, a town of equal demands would be all large marks."""
+    median = float(np.median(list(amounts.values()) or [1])) or 1
+    return {node: typical * min(max(math.sqrt(amount / median), 0.7), 1.8) for node, amount in amounts.items()}

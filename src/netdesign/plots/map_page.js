@@ -29,7 +29,7 @@ function fitSizes({plot, lines, marks, typicalLink}) {
   }
   for (const {renderer: {glyph, data_source: source}, sizes, least} of marks) {
     glyph.line_alpha = shrink < 0.6 && least < 3 ? 0 : 1 // A rim would hide a small dot.
-    source.data = {...source.data, size: sizes.map((size) => Math.max(least, size * shrink))}
+    source.data = {...source.data, size: sizes.map((size) => Math.max(least, size * shrink ** 1.4))}
   }
 }
 
