@@ -3,9 +3,11 @@ BIN := .venv/bin
 
 .PHONY: demo test test-numba lint bench bench-quick bench-report
 
-demo: .venv/core.installed
-	$(BIN)/netdesign solve examples/heating/routes.geojson --nodes examples/heating/loads.csv \
-		--catalog examples/heating/pipes.csv --cost metres
+demo: .venv/gis,plot.installed
+	@mkdir -p build
+	$(BIN)/netdesign solve examples/heating/streets.geojson --join 0.5 --attach 50 \
+		--consumers examples/heating/buildings.geojson --producers examples/heating/plant.csv \
+		--catalog examples/heating/pipes.csv --cost metres --output build/design.gpkg --plot build/design.html
 
 test: .venv/dev.installed
 	$(BIN)/python -m netdesign warm-up
@@ -33,10 +35,6 @@ bench-report: .venv/plot.installed
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
-
-.venv/core.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
-	@touch $@
 
 .venv/%.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"

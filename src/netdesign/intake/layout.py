@@ -160,7 +160,10 @@ def _attach(survey: _Survey, rows: LinkRows, sites: Sites, distance: float) -> t
 
 def _too_far(sites: Sites, metres: Floats, is_far: NDArray[np.bool_], where: str) -> str:
     far = np.flatnonzero(is_far)[np.argsort(-metres[is_far], kind="stable")].tolist()
-    table = sites.row_of(sites.apart[far[0]])[0]
+    table, row = sites.row_of(sites.apart[far[0]])
+    where += (
+        " (a Polygon is at its centroid)" if table.grid.shapes and table.grid.shapes.kinds[row] == "Polygon" else ""
+    )
     listing = first_few(far, 10, lambda at: f"{sites.described(sites.apart[at], table)} at {metres[at]:,.2f} m")
     return (
         f"{counted(len(far), 'site')} {'is' if len(far) == 1 else 'are'} {where}: {listing}; "

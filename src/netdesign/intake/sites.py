@@ -124,8 +124,7 @@ class Sites:
         table, row = self.row_of(node)
         name = self.names[node] if table.role == "own" else table.names[row]
         file = "" if table is within or not table.grid.name else f" of {table.grid.name}"
-        what = "the Polygon of " if table.grid.shapes and table.grid.shapes.kinds[row] == "Polygon" else ""
-        return f"{what}{table.grid.place(row)}{file}{'' if name is None else f' ({quoted(name)})'}"
+        return f"{table.grid.place(row)}{file}{'' if name is None else f' ({quoted(name)})'}"
 
 
 def _numbered(keys: FloatTable) -> tuple[Ints, Ints]:
