@@ -165,6 +165,14 @@ def test_one_way_pieces_run_as_their_link_does_however_it_is_drawn():
     assert nd.min_cost(found).cost == 35
 
 
+def test_ends_that_are_named_in_sorted_order():
+    """Only the lines themselves show which end is which."""
+    streets = layer([(100, 0), (0, 0)], [(100, 0), (100, 50)], [(0, 50), (100, 50.1)], u=[1, 2, 3], v=[2, 3, 4])
+    for join in (None, 0.5):
+        found = graph(network(streets, consumers=layer((10, -5), (10, 55)), node_demand=1, attach=9, join=join))
+        assert [nx.dijkstra_path_length(found, *pair) for pair in ((1, "consumer 1"), (4, "consumer 2"))] == [15, 15]
+
+
 def test_a_graph_is_tapped_both_ways_along_its_geometry():
     streets = nx.MultiDiGraph(crs="epsg:25832")
     streets.add_nodes_from([(1, {"x": EAST, "y": NORTH}), (2, {"x": EAST + 100, "y": NORTH, "supply": 5})])

@@ -35,9 +35,8 @@ def layer_files(source: Source) -> Iterator[dict[str, Path]]:
         if format == "shapefile":
             if not source.path:
                 raise InputError("a Shapefile is several files; give its path, or zip them")
-            sides = {
-                each.suffix.lower(): each for each in path.parent.iterdir() if each.stem.lower() == path.stem.lower()
-            }
+            alike = (each for each in path.parent.iterdir() if each.stem.lower() == path.stem.lower())
+            sides = {each.suffix.lower(): each for each in sorted(alike, key=lambda each: each.stem == path.stem)}
             _check_whole(path.name, sides)
             is_plain = is_plain and all(path.with_suffix(kind) == sides[kind] for kind in _SIDE_FILES if kind in sides)
             for kind in () if is_plain else sides.keys() & _SIDE_FILES:
@@ -75,13 +74,12 @@ def _unpacked(source: Source, folder: Path) -> dict[str, Path]:
         with source.binary() as stream, zipfile.ZipFile(stream) as archive:
             if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
                 raise InputError(f"the archive unpacks to more than the limit of {MOST_BYTES:,} bytes")
-            members = {name.lower(): name for name in archive.namelist()}
-            layers = list(map(PurePosixPath, zipped_layers(archive.namelist())))
+            members = {PurePosixPath(name.lower()): name for name in archive.namelist()}
+            layers = list(map(PurePosixPath, zipped_layers(list(members.values()))))
             for number, layer in enumerate(layers):
                 kind, sides = layer.suffix.lower(), {}
                 for side in _SIDE_FILES if kind == ".shp" else (kind,):
-                    wanted = layer.with_suffix(side).as_posix().lower()
-                    if name := members.get(wanted, members.get(f"./{wanted}")):
+                    if name := members.get(PurePosixPath(str(layer).lower()).with_suffix(side)):
                         sides[side] = folder / f"{number}{side}"
                         with archive.open(name) as packed, open(sides[side], "wb") as file:
                             shutil.copyfileobj(packed, file)

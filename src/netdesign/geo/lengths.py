@@ -88,6 +88,10 @@ def _scale(purpose: str, at: FloatTable, places: Places, nodes: Sequence[Hashabl
     if places.axes == "pixels":
         raise InputError(f"{needs}, but the file says that its coordinates are pixels, not degrees")
     if places.crs and (scale := metres_per_unit(places.crs, at)):
+        if places.coordinates and within_degrees(at) and 0 < np.ptp(places.points(), axis=0).max() < 0.5:
+            warn(
+                f"the coordinates are taken to be in {quoted(places.crs)}, but they look like degrees; check the system"
+            )
         return scale
     if places.axes == "metres" and not places.crs:
         return 1.0

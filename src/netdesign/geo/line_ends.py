@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.geo.libraries import optional
-from netdesign.model.arrays import FloatTable
-from netdesign.model.lines import Lines, owners
+from netdesign.model.arrays import FloatTable, Ints
+from netdesign.model.lines import Lines, owners, runs
+
+_MOST_PAIRS = 5_000_000
 
 Spots = NDArray[np.complex128]
 """Places as x + iy, which can be sorted and compared in one step."""
@@ -47,6 +48,23 @@ def ends_of(lines: Lines, spots: Spots) -> Spots:
     return ends
 
 
+def in_order_of(nodes: Ints, ends: Spots) -> Spots:
+    """The ends, turned where the other lines at a node show that a line is drawn against the order of its nodes.
+
+    `nodes` has each line's tail and head in turn.
+    """
+    order = np.flatnonzero(~np.isnan(ends.ravel()))
+    order = order[np.argsort(nodes[order], kind="stable")]
+    meets = nodes[order[1:]] == nodes[order[:-1]]
+    one, other = order[1:][meets], order[:-1][meets]
+    misfit = np.zeros(ends.shape)  # As drawn, and turned.
+    for end, neighbour in ((one, other), (other, one)):
+        for turned in (0, 1):
+            apart = np.abs(ends.ravel()[end ^ turned, None] - ends[neighbour // 2]).min(axis=1)
+            misfit[:, turned] += np.bincount(end // 2, apart, len(ends))
+    return np.where(misfit[:, 1:] < misfit[:, :1], ends[:, ::-1], ends)
+
+
 def missed_junctions(lines: Lines, spots: Spots, ends: Spots, decimals: int) -> Iterator[tuple[int, str]]:
     """For each kind of slip in lines that join only at their ends: the first such line, and what is wrong."""
     places, first, visits = np.unique(ends.ravel(), return_index=True, return_counts=True)
@@ -58,15 +76,13 @@ def missed_junctions(lines: Lines, spots: Spots, ends: Spots, decimals: int) -> 
         _, cell, crowd = np.unique(np.round(places / metre + shift), False, True, True)
         near |= (crowd[cell] > 1) & is_dead_end
     order = np.argsort(spots[inner])
-    line_of_part = owners(lines.first_part)
-    middles, line = spots[inner][order], line_of_part[owners(lines.first_point)][inner][order]
+    line_at = owners(lines.first_part)[owners(lines.first_point)]
+    middles, line = spots[inner][order], line_at[inner][order]
     if len(middles):
         touching = middles[np.minimum(np.searchsorted(middles, places), len(middles) - 1)] == places
-    if len(dead := np.flatnonzero(is_dead_end & ~near & ~touching)) and (shapely := optional("shapely")):
-        tree = shapely.STRtree(shapely.points(places[dead].real, places[dead].imag))
-        parts = shapely.linestrings(lines.points[:, :2], indices=owners(lines.first_point))
-        part, end = tree.query(parts, "dwithin", metre)
-        touching[dead[end[line_of_part[part] != first[dead[end]] // 2]]] = True
+    dead = np.flatnonzero(is_dead_end & ~near & ~touching)
+    end, vertex = _near_segments(places[dead], spots, lines, metre)
+    touching[dead[end[line_at[vertex] != first[dead[end]] // 2]]] = True
     for slips, where in ((touching, "in the middle of a line"), (near, "about a metre or less from another end")):
         if slips.any():
             at = slips.argmax()
@@ -77,3 +93,21 @@ def missed_junctions(lines: Lines, spots: Spots, ends: Spots, decimals: int) -> 
     shared = np.flatnonzero((middles[1:] == middles[:-1]) & (line[1:] != line[:-1]))
     for at in shared[(sides[line[shared]] != sides[line[shared + 1]]).any(axis=1)][:1].tolist():
         yield int(line[at]), f"shares the vertex {spot_name(middles[at])} with another line, and is not joined to it"
+
+
+def _near_segments(places: Spots, spots: Spots, lines: Lines, distance: float) -> tuple[Ints, Ints]:
+    """Pairs of a place, of these sorted ones, and the first vertex of a segment near it.
+
+    The warning must not depend on Shapely. In a huge layer, the widest segments go unchecked.
+    """
+    starts = np.delete(np.arange(len(spots)), lines.first_point[1:] - 1)
+    west, east = np.sort((spots[starts].real, spots[starts + 1].real), axis=0)
+    low, high = places.real.searchsorted(west - distance), places.real.searchsorted(east + distance)
+    checked = np.argsort(high - low)
+    checked = checked[np.cumsum((high - low)[checked]) <= _MOST_PAIRS]
+    place, first = runs(low[checked], high[checked])
+    vertex = starts[checked][owners(first)]
+    way, aim = spots[vertex + 1] - spots[vertex], places[place] - spots[vertex]
+    with np.errstate(all="ignore"):
+        is_near = np.abs(aim - way * (aim / way).real.clip(0, 1)) <= distance
+    return place[is_near], vertex[is_near]

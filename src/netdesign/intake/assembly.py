@@ -59,6 +59,7 @@ def _links(rows: LinkRows, fields: Fields, leader: Ints, origin: Ints, settings:
         capacity, cost = replace(capacity, units=capacity.units[order]), replace(cost, units=cost.units[order])
         flow_cost = flow_cost and replace(flow_cost, units=flow_cost.units[order])
         names = names and [names[row] for row in firsts.tolist()]
+    is_mixed = rows.node_rows is not None and bool(rows.node_rows.grid.shapes)
     start = np.zeros(len(firsts) + 1, np.int64)
     np.cumsum(np.bincount(leader)[firsts], out=start[1:])
     links = Links(
@@ -76,7 +77,7 @@ def _links(rows: LinkRows, fields: Fields, leader: Ints, origin: Ints, settings:
         reliable=fields.reliable[firsts] if fields.reliable.any() else None,
         lines=rows.lines,
         option_lines=None if rows.lines is None else order,
-        link_columns=link_columns(rows.grid, origin[order], settings),
+        link_columns=link_columns(rows.grid, origin[order], settings, is_mixed),
     )
     if fields.unsized.any():
         links = with_catalog(links, fields.unsized[order], settings)

@@ -61,7 +61,7 @@ def system_of(grid: Grid, crs: str | None) -> str | None:
     assert grid.shapes is not None
     points = grid.shapes.coordinates()
     # GeoJSON that names no system should be in degrees, but often is not.
-    is_false = grid.crs == WGS84 and 2 * (np.abs(points) > 360).any(axis=1).sum() > len(points)
+    is_false = grid.crs == WGS84 and (np.abs(points) > 360).any()
     is_overruled = grid.is_crs_assumed and crs is not None and not covers(crs, points)
     return crs if grid.crs is None or is_false or is_overruled else grid.crs
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.geo.line_ends import Spots, decimals_of, ends_of, missed_junctions, spot_name, spots_of
+from netdesign.geo.line_ends import Spots, decimals_of, ends_of, in_order_of, missed_junctions, spot_name, spots_of
 from netdesign.geo.places import Places
 from netdesign.intake.assembly import assemble
 from netdesign.intake.coordinates import system_of
@@ -74,8 +74,9 @@ def links_of_features(grid: Grid, settings: ReadSettings, *, as_given: bool) -> 
     index, numbers = number_nodes(tails, heads, table.place)
     if known:
         warn_of_similar_names(known, "node")
+        ends = in_order_of(numbers, ends)
 
-    # A line may be drawn against the order of its named ends, so a point's place goes first.
+    # A point's place goes before a line's end.
     drawn = ~np.isnan(ends.ravel())
     nodes, first = np.unique(numbers[drawn], return_index=True)
     at = ends.ravel()[drawn][first]

@@ -8,7 +8,7 @@ import numpy as np
 
 from netdesign.geo.libraries import optional
 from netdesign.geo.places import Axes, Coordinates, Places
-from netdesign.geo.reference_systems import crs_name, transformed, within_degrees
+from netdesign.geo.reference_systems import WGS84, crs_name, transformed, within_degrees
 from netdesign.intake.assembly import assemble
 from netdesign.intake.coordinates import position_in
 from netdesign.intake.features import with_lines
@@ -92,10 +92,11 @@ def links_of_graph(nodes: Nodes, edges: Sequence[Edge], crs: object, settings: R
 def _in_system_of_lines(grid: Grid, places: Places, crs: str | None) -> tuple[Grid, Places]:
     """OSMnx projects a graph's lines, and not its longitudes and latitudes. Lines that fit no places are not used."""
     assert grid.shapes is not None
-    if crs and places.system and optional("pyproj"):
-        moved = Coordinates(transformed(places.table(max(places.coordinates, default=0) + 1), places.system, crs))
-        return grid, Places(moved, "unnamed", crs)
-    fits = places.coordinates and within_degrees(places.points()) == within_degrees(grid.shapes.lines.points)
+    are_degrees = within_degrees(grid.shapes.lines.points)
+    if crs and places.system == WGS84 and not are_degrees and optional("pyproj"):
+        moved = transformed(places.table(max(places.coordinates, default=0) + 1), WGS84, crs)
+        return grid, Places(Coordinates(moved), "unnamed", crs)
+    fits = places.coordinates and within_degrees(places.points()) == are_degrees
     return grid if fits else replace(grid, shapes=None, shape_column=None), places
 
 

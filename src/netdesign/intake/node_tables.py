@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from netdesign.geo.libraries import INSTALL, optional
 from netdesign.geo.line_ends import decimals_of
 from netdesign.geo.places import Coordinates, Places
 from netdesign.geo.reference_systems import NAME_IT, WGS84, transformed, within_degrees
@@ -19,7 +20,7 @@ from netdesign.intake.notation import is_number
 from netdesign.intake.read_settings import ReadSettings
 from netdesign.model.arrays import FloatTable, Ints
 from netdesign.model.cells import is_blank, listed
-from netdesign.model.errors import InputError, option, quoted, warn
+from netdesign.model.errors import InputError, quoted, warn
 from netdesign.model.lookup import NodeNames
 
 NODE_COLUMNS = ("node", "node id", "node name", "id", "name", "bus", "bus id", "bus_i")
@@ -203,7 +204,5 @@ def why_unplaced(table: NodeRows, row: int) -> str | None:
         return None
     kind = table.grid.shapes.kinds[row]
     if kind == "Polygon":
-        return (
-            f"its Polygon is malformed, or the gis extra is not installed for {option('attach')} to find its centroid"
-        )
+        return "its Polygon is malformed" if optional("shapely") else f"its Polygon needs the gis extra ({INSTALL})"
     return f"its geometry is a {quoted(kind)} that is not one place" if kind else "its geometry is missing or empty"

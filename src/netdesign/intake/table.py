@@ -44,8 +44,10 @@ def links_of_grid(grid: Grid, settings: ReadSettings) -> Links:
 
 def _as_layer(grid: Grid, settings: ReadSettings) -> Grid | None:
     """None unless the table has geometries."""
-    if grid.shapes is None:
-        grid = with_lines(grid, settings) if end_names(grid.headers, settings.ends) else with_shapes(grid)
+    if grid.shapes is None and not end_names(grid.headers, settings.ends):
+        grid = with_shapes(grid)
+    elif grid.shapes is None and (grid := with_lines(grid, settings)).shapes:
+        _ends(grid, settings)  # For its warning.
     return grid if grid.shapes is not None and (grid.shapes.kinds != "").any() else None
 
 
