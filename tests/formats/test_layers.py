@@ -83,7 +83,9 @@ def test_text_that_is_not_in_its_declared_encoding(folder):
     (folder / "houses.cpg").write_text("UTF-8")
     with pytest.warns(NetDesignWarning, match="houses.shp: feature 1: 'name' is not in the declared encoding"):
         assert_is_the_town("streets.shp", "houses.shp")
-    assert_is_the_town("streets.shp", "houses.shp", encoding="cp1252")
+    assert_is_the_town("streets.shp", "houses.shp", encoding="windows_1252")
+    with pytest.raises(InputError, match="the encoding 'none' is unknown"):
+        nd.read("streets.shp", encoding="none")
 
 
 @pytest.mark.parametrize("kind", ["dbf", "shx"])

@@ -173,6 +173,13 @@ def test_ends_that_are_named_in_sorted_order():
         assert [nx.dijkstra_path_length(found, *pair) for pair in ((1, "consumer 1"), (4, "consumer 2"))] == [15, 15]
 
 
+@pytest.mark.parametrize("numbers", [{"start": [1, 1], "end": [9, 15]}, {"fnode": [0, 0], "tnode": [0, 0]}])
+def test_house_numbers_are_no_ends(numbers):
+    with pytest.warns(NetDesignWarning, match="do not fit the lines' ends"):
+        found = network(layer(STREET, [(0, 200), (100, 200)], **numbers), join=1)
+    assert nx.number_connected_components(graph(found)) == 2
+
+
 def test_a_graph_is_tapped_both_ways_along_its_geometry():
     streets = nx.MultiDiGraph(crs="epsg:25832")
     streets.add_nodes_from([(1, {"x": EAST, "y": NORTH}), (2, {"x": EAST + 100, "y": NORTH, "supply": 5})])

@@ -66,14 +66,19 @@ def _declared(start: bytes) -> str | None:
     return match[1].decode() if match and not match[1].lower().startswith((b"utf-16", b"utf-32")) else None
 
 
-def _first_bad_line(stream: BinaryIO, encoding: str) -> int | None:
+def checked_encoding(encoding: str) -> str:
     try:
         io.TextIOWrapper(io.BytesIO(), encoding)  # Refuses codecs such as base64 too.
-        decoder = codecs.getincrementaldecoder(encoding)()
+        codecs.getincrementaldecoder(encoding)()
     except (LookupError, TypeError, ValueError):
         raise InputError(
             f"the encoding {quoted(encoding)} is unknown; give one such as utf-8 or cp1250 with {option('encoding')}"
         ) from None
+    return encoding
+
+
+def _first_bad_line(stream: BinaryIO, encoding: str) -> int | None:
+    decoder = codecs.getincrementaldecoder(checked_encoding(encoding))()
     stream.seek(0)
     line = 1
     while True:

@@ -5,7 +5,7 @@ import re
 
 from netdesign.formats.source import Source
 from netdesign.formats.unread import refuse_known_binary, refuse_known_text
-from netdesign.model.errors import InputError, option, quoted
+from netdesign.model.errors import InputError, first_few, option, quoted
 
 LAYER_FORMATS = {"shapefile": ".shp", "gpkg": ".gpkg", "fgb": ".fgb"}
 _LAYER_SIGNS = (rb"\x00\x00\x27\x0a", rb"(?s)SQLite format 3\x00.{52}GP", rb"fgb\x03")
@@ -65,6 +65,8 @@ def detect(source: Source) -> str:
     if source.layer is not None:
         raise InputError(f"this file has no layers, so {quoted(source.layer)} names none")
     refuse_known_binary(first, members)
+    if members and source.name.lower().endswith(".zip"):
+        raise InputError(f"the archive has no Shapefile, GeoPackage or FlatGeobuf, but {first_few(members)}; unpack it")
     if is_workbook(source):
         return "xlsx"
     start = source.read(1 << 16)

@@ -3,18 +3,18 @@
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from netdesign.formats.decoding import mostly_utf8
+from netdesign.formats.decoding import checked_encoding, mostly_utf8
 from netdesign.formats.layer_files import layer_files
 from netdesign.formats.limits import check_links
 from netdesign.formats.source import Source
 from netdesign.geo.libraries import required
 from netdesign.geo.reference_systems import crs_name
-from netdesign.geo.shapes import shapes_of_shapely
+from netdesign.geo.shapes import Place, shapes_of_shapely
 from netdesign.intake.features import links_of_features
 from netdesign.intake.grid import Grid, tidy_cells
 from netdesign.intake.read_settings import ReadSettings
@@ -24,6 +24,8 @@ from netdesign.model.errors import InputError, first_few, option, quoted, warn
 from netdesign.model.links import Links
 
 _PURPOSE = "reading a Shapefile, a GeoPackage or FlatGeobuf"
+_BYTES = "ISO-8859-1"
+"""An encoding that keeps every byte."""
 _GEOMETRIES = {"lines": "Line|Curve$", "points or polygons": "Point|Polygon|Surface", "no geometry": "^None$"}
 _HARMLESS = re.compile("Measured|Non closed ring|winding order|user_version|non conformant")
 
@@ -43,7 +45,7 @@ def read_layer(source: Source, geometry: str, encoding: str | None) -> Grid:
     """The layer that the source names, or else the only one with this geometry."""
     with layer_files(source) as files, _through_gdal(source.name) as pyogrio:
         layer = _chosen(_layers(files), source, geometry)
-        info = pyogrio.read_info(layer.file, layer=layer.name, encoding="ISO-8859-1", force_feature_count=True)
+        info = pyogrio.read_info(layer.file, layer=layer.name, encoding=_BYTES, force_feature_count=True)
         check_links(info["features"])
         is_shapefile = layer.file.suffix.lower() == ".shp"
 
@@ -51,10 +53,11 @@ def read_layer(source: Source, geometry: str, encoding: str | None) -> Grid:
             keywords = {"encoding": encoding, "return_fids": True, "datetime_as_string": True}
             return pyogrio.raw.read(layer.file, layer=layer.name, **keywords)
 
+        encoding = encoding if is_shapefile else None
         try:
-            (meta, ids, blobs, fields), is_garbled = read(encoding if is_shapefile else None), False
+            (meta, ids, blobs, fields), is_raw = read(encoding and _BYTES), encoding is not None
         except UnicodeDecodeError:
-            (meta, ids, blobs, fields), is_garbled = read("ISO-8859-1"), True  # It keeps every byte.
+            (meta, ids, blobs, fields), is_raw = read(_BYTES), True
     if not len(ids):
         raise InputError("the layer has no features")
 
@@ -63,8 +66,8 @@ def read_layer(source: Source, geometry: str, encoding: str | None) -> Grid:
         return f"feature {ids[row] if info['fid_column'] else row + 1}"
 
     headers, columns = meta["fields"].tolist(), list(map(_cells, fields, meta["dtypes"]))
-    if is_garbled or (is_shapefile and encoding is None):
-        headers, *columns = _decoded([headers, *columns], is_garbled, source.name, place)
+    if is_raw or is_shapefile:
+        headers, *columns = _decoded([headers, *columns], is_raw, encoding, source.name, place)
     if info["fid_column"] and info["fid_column"] not in headers:
         headers, columns = [*headers, info["fid_column"]], [*columns, ids]
     shapes = None
@@ -131,7 +134,7 @@ def _cells(column: Any, declared: str) -> Cells:
     return column if column.dtype.kind in "iuf" else column.tolist()
 
 
-def _decoded(columns: list[Any], is_garbled: bool, name: str, place: Any) -> list[Any]:
+def _decoded(columns: list[Any], is_raw: bool, given: str | None, name: str, place: Place) -> list[Any]:
     """The headers and columns, from text that was read as Latin-1. Shapefiles are often UTF-8 without saying so."""
     odd = {
         (at, row): cell
@@ -140,17 +143,18 @@ def _decoded(columns: list[Any], is_garbled: bool, name: str, place: Any) -> lis
         for row, cell in enumerate(cells)
         if type(cell) is str and not cell.isascii()
     }
-    faults = []
-    with suppress(UnicodeEncodeError):  # GDAL knew the encoding.
+    try:
         raw = {key: cell.encode("latin-1") for key, cell in odd.items()}
-        faults = [key for key, data in raw.items() if "\ufffd" in data.decode("utf-8", "replace")]
-        encoding = "utf-8" if mostly_utf8(raw.values()) else "cp1252"
-        if is_garbled or encoding == "utf-8":
-            for (at, row), data in raw.items():
-                columns[at][row] = data.decode(encoding, "replace")
-    if is_garbled and faults:
-        at, row = faults[0]
-        fate = "its broken characters are marked with \ufffd" if encoding == "utf-8" else "it is read as Windows-1252"
+    except UnicodeEncodeError:  # GDAL knew the encoding.
+        return columns
+    encoding = checked_encoding(given or ("utf-8" if mostly_utf8(raw.values()) else "cp1252"))
+    faults = [key for key, data in raw.items() if "\ufffd" in data.decode(given or "utf-8", "replace")]
+    if faults and not is_raw:  # It is not UTF-8, so it is what it said.
+        return columns
+    for (at, row), data in raw.items():
+        columns[at][row] = data.decode(encoding, "replace")
+    for at, row in faults[:1]:
+        fate = "it is read as Windows-1252" if encoding != (given or "utf-8") else "broken characters become \ufffd"
         warn(
             f"{name}: {f'{place(row)}: {quoted(columns[0][at - 1])}' if at else 'a column name'} is not in the "
             f"declared encoding ({len(faults):,} such in all), so {fate}; give another with {option('encoding')}"

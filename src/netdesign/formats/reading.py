@@ -90,7 +90,7 @@ def read(
             warn(f"{source.name} is not a workbook, so {option('sheet')} has no effect")
         if ends is not None and format not in ("csv", "tsv", "xlsx", "json", "geojson", *LAYER_FORMATS):
             warn(f"{source.name} marks the ends of its links itself, so {option('ends')} have no effect")
-        if format == "sndlib" and (join is not None or attach is not None):
+        if format == "sndlib" and settings.is_cutting:
             raise InputError(f"SNDlib links have no lines for {option('attach' if join is None else 'join')} to cut")
         if catalog is not None and format == "sndlib":
             warn(f"SNDlib links have modules of their own, so {option('catalog')} has no effect")

@@ -48,8 +48,8 @@ def ends_of(lines: Lines, spots: Spots) -> Spots:
     return ends
 
 
-def in_order_of(nodes: Ints, ends: Spots) -> Spots:
-    """The ends, turned where the other lines at a node show that a line is drawn against the order of its nodes.
+def misfits(nodes: Ints, ends: Spots) -> FloatTable:
+    """How far each line's ends are from the other lines at its nodes: as it is drawn, and if it is turned round.
 
     `nodes` has each line's tail and head in turn.
     """
@@ -57,12 +57,12 @@ def in_order_of(nodes: Ints, ends: Spots) -> Spots:
     order = order[np.argsort(nodes[order], kind="stable")]
     meets = nodes[order[1:]] == nodes[order[:-1]]
     one, other = order[1:][meets], order[:-1][meets]
-    misfit = np.zeros(ends.shape)  # As drawn, and turned.
+    misfit = np.zeros(ends.shape)
     for end, neighbour in ((one, other), (other, one)):
         for turned in (0, 1):
             apart = np.abs(ends.ravel()[end ^ turned, None] - ends[neighbour // 2]).min(axis=1)
             misfit[:, turned] += np.bincount(end // 2, apart, len(ends))
-    return np.where(misfit[:, 1:] < misfit[:, :1], ends[:, ::-1], ends)
+    return misfit
 
 
 def missed_junctions(lines: Lines, spots: Spots, ends: Spots, decimals: int) -> Iterator[tuple[int, str]]:

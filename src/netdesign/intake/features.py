@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.geo.line_ends import Spots, decimals_of, ends_of, in_order_of, missed_junctions, spot_name, spots_of
+from netdesign.geo.line_ends import Spots, decimals_of, ends_of, misfits, missed_junctions, spot_name, spots_of
 from netdesign.geo.places import Places
 from netdesign.intake.assembly import assemble
 from netdesign.intake.coordinates import system_of
@@ -18,6 +18,9 @@ from netdesign.intake.read_settings import ReadSettings
 from netdesign.intake.rows import LinkRows
 from netdesign.model.errors import InputError, first_few, option, quoted, warn
 from netdesign.model.links import Links
+
+_FAR = 50
+"""Metres by which lines that end at one node may miss each other, as at the fence of a substation."""
 
 
 class _Points(NamedTuple):
@@ -34,7 +37,7 @@ def with_lines(grid: Grid, settings: ReadSettings) -> Grid:
     try:
         layer = with_shapes(grid)
     except InputError as error:
-        if settings.join is not None or settings.attach is not None:
+        if settings.is_cutting:
             raise
         if settings.needs_places:
             warn(f"the WKT is not used, so links are measured straight: {error}")
@@ -53,7 +56,8 @@ def links_of_features(grid: Grid, settings: ReadSettings, *, as_given: bool) -> 
     spots = spots_of(lines.points, decimals)
     ends = ends_of(lines, spots)
     tails, heads = ([side[row] for row in link_rows] for side in named_ends)
-    if settings.ends is None and _are_tags(tails, heads, ends):
+    far = _FAR * 10.0 ** (4 - decimals) if settings.is_cutting else None
+    if settings.ends is None and end_names(grid.headers) and _are_tags(tails, heads, ends, far):
         one, other = (quoted(grid.headers[position]) for position in find_ends(grid.headers))
         warn(
             f"{one} and {other} do not fit the lines' ends, so lines join by place; to use them, give {option('ends')}"
@@ -74,7 +78,8 @@ def links_of_features(grid: Grid, settings: ReadSettings, *, as_given: bool) -> 
     index, numbers = number_nodes(tails, heads, table.place)
     if known:
         warn_of_similar_names(known, "node")
-        ends = in_order_of(numbers, ends)
+        misfit = misfits(numbers, ends)
+        ends = np.where(misfit[:, 1:] < misfit[:, :1], ends[:, ::-1], ends)
 
     # A point's place goes before a line's end.
     drawn = ~np.isnan(ends.ravel())
@@ -113,14 +118,22 @@ def _named_ends(grid: Grid, settings: ReadSettings, as_given: bool) -> list[list
     return [cell_names(grid, position, as_given) for position in find_ends(grid.headers, settings.ends)]
 
 
-def _are_tags(tails: list[Any], heads: list[Any], ends: Spots) -> bool:
-    """Whether the supposed ends are like OpenStreetMap's `source`: often without the other, and one at many places."""
-    if not any((tail is None) != (head is None) for tail, head in zip(tails, heads, strict=True)):
+def _are_tags(tails: list[Any], heads: list[Any], ends: Spots, far: float | None) -> bool:
+    """Whether the supposed ends are like OpenStreetMap's `source`: often without the other, and one at many places.
+
+    Where lines are to be cut, it is enough that two with one name lie `far` apart, as with house numbers.
+    """
+    if any((tail is None) != (head is None) for tail, head in zip(tails, heads, strict=True)):
+        for names, spots in zip((tails, heads), ends.T, strict=True):
+            if any(name is not None for name in names) and not np.isnan(spots).all() and not tells_apart(names, spots):
+                return True
+    if far is None:
         return False
-    for names, spots in zip((tails, heads), ends.T, strict=True):
-        if any(name is not None for name in names) and not np.isnan(spots).all() and not tells_apart(names, spots):
-            return True
-    return False
+    first: dict[Hashable, int] = {}
+    names = [name for pair in zip(tails, heads, strict=True) for name in pair]
+    nodes = np.array([at if name is None else first.setdefault(name, at) for at, name in enumerate(names)])
+    is_closed = (nodes[::2] == nodes[1::2]) & (np.abs(ends[:, 0] - ends[:, 1]) > far)
+    return bool(is_closed.any() or (misfits(nodes, ends).min(axis=1) > far).any())
 
 
 def _sorted_out(grid: Grid, named_ends: list[list[Any]], settings: ReadSettings) -> tuple[list[int], list[int]]:

@@ -54,12 +54,11 @@ class _Survey:
 def laid_out(rows: LinkRows, data: NodeData, settings: ReadSettings) -> Layout:
     ends = np.column_stack((rows.tail, rows.head))
     has_places = any(len(table.sites) or (table.points is not None and rows.unnamed) for table in data.tables)
-    is_cut = settings.join is not None or settings.attach is not None
-    if not (is_cut or has_places or rows.apart):
+    if not (settings.is_cutting or has_places or rows.apart):
         return Layout(NodeNames(rows.index, rows.labels), data, ends)
     sites = Sites(rows, data)
     same = [np.array(sites.same, np.int64).reshape(-1, 2)]
-    if not is_cut:
+    if not settings.is_cutting:
         left_out = _unattached(rows, data, sites, None, same)
         names, data, number = _renumbered(sites, data, sites.at, same, left_out)
         return Layout(names, data, number[ends])
@@ -168,6 +167,7 @@ def _too_far(sites: Sites, metres: Floats, is_far: NDArray[np.bool_], where: str
     return (
         f"{counted(len(far), 'site')} {'is' if len(far) == 1 else 'are'} {where}: {listing}; "
         f"{option('attach')} would need {math.ceil(metres[far[0]] - 1e-6):,} metres"
+        + (", so check the coordinate systems and the order of x and y" if metres[far[0]] > 50_000 else "")
     )
 
 

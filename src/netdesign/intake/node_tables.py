@@ -199,9 +199,9 @@ def _are_namesakes(ids: Sequence[Any], nodes: Ints, points: FloatTable, places: 
 
 
 def why_unplaced(table: NodeRows, row: int) -> str | None:
-    """What is wrong with the geometry of a row that has no place."""
+    """Why a row has no place."""
     if table.grid.shapes is None:
-        return None
+        return None if table.role == "nodes" else "it has no place, in columns such as 'lon' and 'lat' or 'x' and 'y'"
     kind = table.grid.shapes.kinds[row]
     if kind == "Polygon":
         return "its Polygon is malformed" if optional("shapely") else f"its Polygon needs the gis extra ({INSTALL})"

@@ -44,8 +44,12 @@ class ReadSettings:
         return cls(**{each.name: arguments[each.name] for each in fields(cls) if each.name in arguments})
 
     @property
+    def is_cutting(self) -> bool:
+        return self.join is not None or self.attach is not None
+
+    @property
     def needs_places(self) -> bool:
-        return self.join is not None or self.attach is not None or str(self.cost).casefold() in UNITS_PER_KM
+        return self.is_cutting or str(self.cost).casefold() in UNITS_PER_KM
 
     def tables(self, role: str) -> Sequence[object]:
         """What was given as `nodes`, `consumers` or `producers`. A list of dicts that are rows is one table."""
