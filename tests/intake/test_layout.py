@@ -130,8 +130,8 @@ def test_sites_that_are_not_attached_are_listed_with_the_distance_needed():
 
 
 def test_a_polygon_is_at_its_centroid_even_if_it_crosses_itself():
-    square, bow = Polygon([(0, 4), (10, 4), (10, 14), (0, 14)]), Polygon([(50, 10), (70, 30), (70, 10), (50, 30)])
-    assert costs(network(layer(STREET), consumers=layer(square, bow), node_demand=1, attach=50)) == [5, 55, 40, 9, 20]
+    square, bow = Polygon([(0, 4), (10, 4), (10, 14), (0, 14)]), Polygon([(50, 10), (80, 40), (80, 10), (50, 25)])
+    assert costs(network(layer(STREET), consumers=layer(square, bow), node_demand=1, attach=50)) == [5, 64, 31, 9, 22]
 
 
 def test_a_lines_own_costs_are_shared_among_its_pieces():
@@ -271,6 +271,15 @@ def test_what_was_read_survives_pickling_and_new_links():
 def test_what_cannot_be_laid_out(keywords, message):
     with pytest.raises(InputError, match=message):
         network(layer(STREET), **keywords)
+
+
+def test_layers_on_different_datums():
+    """PROJ knows the way from this European datum to the other only through WGS 84."""
+    streets, houses = (each.set_geometry(each.translate(0, 500_000)) for each in (layer(STREET), layer((30, 9))))
+    sites = {"consumers": houses.to_crs(4258), "node_demand": 1, "attach": 500}
+    assert costs(network(streets.to_crs(4326).to_crs("ESRI:102013"), **sites)) == [30, 70, 9]
+    with pytest.warns(NetDesignWarning, match="no shift between the datums"):
+        network(streets.to_crs("+proj=tmerc +lon_0=9 +ellps=bessel"), **sites)
 
 
 def test_lines_need_a_system_and_links_need_lines():

@@ -1,6 +1,7 @@
 """Coordinate reference systems. Degrees, UTM and Web Mercator are known without pyproj."""
 
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -89,6 +90,31 @@ def transformed(points: FloatTable, source: str, target: str) -> FloatTable:
     for x, y in points[np.isinf(moved).any(axis=1), :2][:1].tolist():
         raise InputError(f"{change} fails at ({x:.10g}, {y:.10g}); check the system, and the order of x and y")
     return moved
+
+
+def aligned(points: FloatTable, source: str, target: str) -> FloatTable:
+    """As `transformed`, for points that must fit others. PROJ leaves out a shift of datum that it does not know."""
+    moved = transformed(points, source, target)
+    if np.shares_memory(moved, points) or not _is_ballpark(points, source, target):
+        return moved
+    degrees = transformed(points, source, WGS84)
+    if _is_ballpark(points, source, WGS84) or _is_ballpark(degrees, WGS84, target):
+        warn(
+            f"pyproj knows no shift between the datums of {quoted(source)} and {quoted(target)}, so the layers may be "
+            "100 m or more out of line; save them in one system"
+        )
+        return moved
+    return transformed(degrees, WGS84, target)
+
+
+def _is_ballpark(points: FloatTable, source: str, target: str) -> bool:
+    """Datums with one radius are modern, and within metres of each other. PROJ chooses its way by the place."""
+    radii = [getattr(_system(crs).ellipsoid, "semi_major_metre", 0) for crs in (source, target)]
+    way = _transformer(optional("pyproj"), source, target)
+    way.transform(*np.nanmedian(points, axis=0))
+    with suppress(RuntimeError):
+        way = way.get_last_used_operation()
+    return abs(radii[0] - radii[1]) > 1 and "Ballpark geographic" in way.description
 
 
 def in_degrees(points: FloatTable, crs: str | None) -> FloatTable:

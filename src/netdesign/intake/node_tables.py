@@ -10,7 +10,7 @@ import numpy as np
 from netdesign.geo.libraries import INSTALL, optional
 from netdesign.geo.line_ends import decimals_of
 from netdesign.geo.places import Coordinates, Places
-from netdesign.geo.reference_systems import NAME_IT, WGS84, transformed, within_degrees
+from netdesign.geo.reference_systems import NAME_IT, WGS84, aligned, within_degrees
 from netdesign.intake.coordinates import AXES, RowPlaces, places_in
 from netdesign.intake.grid import FEATURE_ID, Grid, some_rows, with_shapes
 from netdesign.intake.headers import loose
@@ -115,7 +115,7 @@ def _in_one_system(found: RowPlaces, places: Places) -> tuple[FloatTable, Places
     """Coordinates that name no system are taken to be in that of the others, if they could be."""
     source, target = found.crs or (WGS84 if found.axes == "degrees" else None), places.system
     if source and target:
-        return transformed(found.points, source, target), places
+        return aligned(found.points, source, target), places
     are_degrees = found.axes != "metres" and within_degrees(found.points)
     if places.coordinates:
         may_be_degrees = places.axes != "metres" and within_degrees(places.points())
