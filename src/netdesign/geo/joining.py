@@ -123,12 +123,11 @@ def crossings(courses: Courses) -> Table:
 
 def twins(courses: Courses) -> Ints:
     """For each course, the first that runs the same way between the same nodes, in either direction."""
-    middles = np.add.reduceat(
-        (courses.points[:, PLANE] + np.roll(courses.points[:, PLANE], -1, axis=0)) * courses.steps[:, None] / 2,
-        courses.first[:-1],
-    ) / np.maximum(courses.lengths[:, None], NOISE)
+    passed = np.cumsum(courses.steps) - courses.steps
+    along = passed[courses.first[:-1], None] + courses.lengths[:, None] * (0.1, 0.3, 0.5, 0.7, 0.9)
+    marks = np.hstack([np.sort(np.interp(along, passed, axis), axis=1) for axis in courses.points[:, PLANE].T])
     sides = np.sort(courses.ends, axis=1) @ (courses.nodes, 1)
-    order = np.lexsort((middles.sum(axis=1), sides))
-    traits = np.column_stack((sides, middles, courses.lengths))[order]
+    order = np.lexsort((marks @ np.arange(1, 11), sides))
+    traits = np.column_stack((sides, marks, courses.lengths))[order]
     alike = np.flatnonzero((np.abs(np.diff(traits, axis=0)) < 0.01).all(axis=1))
     return components(len(order), order[alike], order[alike + 1])
