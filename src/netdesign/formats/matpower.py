@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable
+from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -99,7 +100,7 @@ def read_links(source: Source, settings: ReadSettings) -> Links:
         labels=dict(enumerate(labels)) if len(labels) == len(buses.index) else {},
         node_rows=nodes,
     )
-    return assemble(link_rows, settings)
+    return replace(assemble(link_rows, settings), link_columns=None)  # The columns above are ours, and not the file's.
 
 
 def _required(script: Script, name: str) -> Matrix:
