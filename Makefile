@@ -14,7 +14,7 @@ test: .venv/dev.installed
 	$(BIN)/pytest -q -n 2
 
 # Numba's public path compiles slowly, so by default this takes two files on meshes.
-NUMBA_TESTS ?= tests/engines/test_exactness.py tests/bounds/test_interior_point.py
+NUMBA_TESTS ?= tests/engines/ladder/test_enumeration.py tests/engines/test_exactness.py
 
 test-numba: .venv/dev.installed
 	NETDESIGN_JIT=numba $(BIN)/pytest -q -n 2 --dist loadfile $(NUMBA_TESTS)

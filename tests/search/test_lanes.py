@@ -90,6 +90,7 @@ def test_the_default_method_is_repeatable(kind, alone, monkeypatch):
 def test_a_stopped_solve_has_a_design_and_a_bound(threads, monkeypatch):
     def stop_once_the_second_lane_has_proved_a_bound(run, cost, bound):
         if seen["proved"] > 3:
+            run.deadline = 0.0  # A run that is stopped with time left starts again.
             run.stop()
 
     spy(monkeypatch, seen := Counter(), CuttingPlanes, "proved")
