@@ -105,7 +105,7 @@ def solve(
     try:
         with _working_on(file, source, sink) as (network, sources, sinks, progress):
             delivery.check_network(links_of(network))
-            start = time.perf_counter()
+            start, progress.tells_how_to_stop = time.perf_counter(), solving["time_limit"] is None
             design = question(network, sources, sinks, amount, progress=progress, **solving)
     except InfeasibleError as error:
         if as_json:

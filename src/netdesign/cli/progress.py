@@ -13,6 +13,11 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 1.0
 _FRAME_SECONDS = 0.1
+_LONG_SECONDS = 15.0
+_HOW_TO_STOP = (
+    "The proof may take long. Ctrl-C stops and keeps the best design so far. "
+    "`--time-limit 60` or `--epsilon 0.02` would end the search by itself."
+)
 _COMPILING = "Compiling the parts of the solver that this needs. `netdesign warm-up` compiles them all in advance."
 
 
@@ -21,6 +26,8 @@ class ProgressDisplay:
 
     def __init__(self, on_compiling: str = _COMPILING) -> None:
         self._on_compiling = on_compiling
+        self.tells_how_to_stop = False
+        """Set for a solve that has no time limit. It is told once, if that proves long."""
         self._latest = Progress("reading", 0.0)
         self._start = time.perf_counter()
         self._done = threading.Event()
@@ -30,6 +37,9 @@ class ProgressDisplay:
         self._latest = progress
         if progress.phase == "compiling":
             tell(self._on_compiling)
+        elif self.tells_how_to_stop and progress.value is not None and progress.seconds > _LONG_SECONDS:
+            self.tells_how_to_stop = False
+            tell(_HOW_TO_STOP)
 
     def __enter__(self) -> Self:
         if is_terminal(sys.stderr):
@@ -59,6 +69,8 @@ class ProgressDisplay:
         now = self._latest
         facts = [] if now.fraction is None else [f"{now.fraction:.0%}"]
         facts.append(f"{time.perf_counter() - self._start:.0f} s")
+        if now.value is not None and now.fraction is None:
+            facts.append(f"best {now.value:,.10g}, bound {now.bound:,.10g}")
         if now.gap is not None:
             facts.append(f"gap {100 * now.gap:.3g}%")
         bar = ProgressBar(None if now.fraction is None else 1, now.fraction or 0, width=30)

@@ -14,3 +14,7 @@ class Progress:
     """How much of the work is done, from 0 to 1, where that can be told."""
     gap: float | None = None
     """The relative distance between the best design and the bound, once there are both."""
+    value: float | None = None
+    """The best design's cost or, for a budget, its flow."""
+    bound: float | None = None
+    """What is proved of that."""

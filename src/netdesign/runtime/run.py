@@ -54,6 +54,8 @@ class Run:
         self.has_design = False
         self.fraction: float | None = None
         self.gap: float | None = None
+        self.figures: Callable[[], tuple[float | None, float | None]] = lambda: (None, None)
+        """The best design's objective and its bound, in the user's units. Another thread calls it."""
         self._memory_limit = memory_limit
         self._allowance, self._watched = allowance, watched
         self._python_work = 0

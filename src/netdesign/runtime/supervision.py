@@ -15,9 +15,10 @@ from typing import NamedTuple, TypeVar
 
 from netdesign.jit.loading import give_warnings
 from netdesign.jit.processes import usable_cores
+from netdesign.jit.progress import Progress
 from netdesign.jit.tiering import CURRENT, Tiers
 from netdesign.model.errors import LimitError, warn
-from netdesign.runtime.run import Halted, Outgrown, Progress, Run, Unwatched
+from netdesign.runtime.run import Halted, Outgrown, Run, Unwatched
 
 T = TypeVar("T")
 
@@ -127,7 +128,7 @@ def _watch(
             had_told, has_told = has_told, tiers.compiler.is_used
             if progress:
                 phase = "compiling" if has_told and not had_told else "solving"
-                progress(Progress(phase, time.perf_counter() - start, run.fraction, run.gap))
+                progress(Progress(phase, time.perf_counter() - start, run.fraction, run.gap, *run.figures()))
     except BaseException as error:
         run.stop()
         tiers.compiler.close()

@@ -1,6 +1,7 @@
 """Puts one question to an engine, verifies the design, and gives it the status that its bound earns."""
 
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from netdesign.model.design import Design, Status
@@ -46,6 +47,7 @@ def answer(form: StandardForm, question: Question, method: Method, run: Run) -> 
     """At a limit or Ctrl-C, this is where every engine's work ends, and its incumbent becomes the answer."""
     engine = engine_for(method, form, question)
     best, stopped, limit = Incumbent(question, form.problem, run.report), False, None
+    run.figures = partial(_figures, form, best)
     rounding = None if form.fits else Rounding(engine)
     try:
         if question.budget is not None:
@@ -64,6 +66,14 @@ def answer(form: StandardForm, question: Question, method: Method, run: Run) -> 
     best.methods = best.methods or {method.label}
     found = _judge(form, best, stopped, bool(rounding and rounding.has_rounded))
     return found._replace(limit=limit) if found.status == "time_limit" else found
+
+
+def _figures(form: StandardForm, best: Incumbent) -> tuple[float | None, float | None]:
+    if best.choice is None:
+        return None, None
+    if best.question.demand is None:
+        return form.flow_value(best.flow), form.flow_value(best.bound)
+    return form.cost_value(best.cost), form.cost_value(best.bound)
 
 
 def limit_message(error: LimitError | MemoryError, run: Run) -> str:

@@ -42,7 +42,7 @@ def min_cost(
         failures: 1 if the demand must still be carried after any one link has failed.
         epsilon: Accept a cost of up to (1 + epsilon) times the least. The demand is still met in full.
         method: `auto`, `ladder`, `circulation`, `lattice` or `mip`.
-        time_limit: Seconds, after which the best design so far is returned. Compiling does not count.
+        time_limit: Seconds, after which the best design so far is returned. Compiling counts too.
         memory_limit: Megabytes for the search. By default, half of what is free.
         threads: By default one for each core, up to eight. The design does not depend on it.
         progress: Called with a `Progress` about ten times a second during a long solve.

@@ -15,11 +15,11 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from queue import Empty, SimpleQueue
 
+from netdesign.jit.processes import can_start_python, usable_cores
+from netdesign.jit.progress import Progress
 from netdesign.model.errors import LimitError, warn
 from netdesign.model.numbers import count_up_to
 from netdesign.runtime.memory import default_ceiling
-from netdesign.runtime.processes import can_start_python, usable_cores
-from netdesign.runtime.run import Progress
 from netdesign.sweep.dispatch import TICK, BatchEnded, Compiling, Report, WorkerPool
 from netdesign.sweep.job import Job, Task
 from netdesign.sweep.scenario_solver import ScenarioSolver
