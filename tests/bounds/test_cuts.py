@@ -59,7 +59,7 @@ def test_the_rows_that_are_found_hold_for_every_flow(both_forms, seed):
     rng = random.Random(seed)
     links = [(a, b, [(rng.randint(2, 3), rng.randint(6, 9)), (5, 11)], False) for a, b in networks.complete(4)]
     programme = CornerProgramme.of(
-        RelaxedProblem(Problem(oracle.as_instance(links, "s", "t")), 7 + seed % 2, 99, Run(), DEFAULT.presolve).lp
+        RelaxedProblem(Problem(oracle.as_instance(links, "s", "t")), 7 + seed % 2, 99, Run(), 256).lp
     )
     planes, flows = CuttingPlanes(programme, 99, Run(), DEFAULT), np.array(list(whole_flows(programme.corners)))
     bounds = [planes.bound(99)]

@@ -14,14 +14,19 @@ from netdesign.graph.reduction import (
     empty_graph,
 )
 from netdesign.jit.kernel import entry
-from netdesign.model.arrays import Ints
+from netdesign.model.arrays import Ints, Table
+
+
+def irreducible_links(nodes: int, tail: Ints, head: Ints) -> Table:
+    """The ends of the links that survive the removal of nodes with at most two neighbours."""
+    _reduce(nodes, tail, head, graph := empty_graph(len(tail), nodes))
+    edges = graph.edges[: graph.counts[EDGES]]
+    return edges[edges[:, PIECE] != GONE][:, [END_A, END_B]]
 
 
 def irreducible_parts(nodes: int, tail: Ints, head: Ints) -> list[list[int]]:
-    """The nodes of each connected part that survives the removal of nodes with at most two neighbours."""
-    _reduce(nodes, tail, head, graph := empty_graph(len(tail), nodes))
-    edges = graph.edges[: graph.counts[EDGES]]
-    if not (left := edges[edges[:, PIECE] != GONE][:, [END_A, END_B]].tolist()):
+    """The nodes of each connected part of those."""
+    if not (left := irreducible_links(nodes, tail, head).tolist()):
         return []
     import networkx
 

@@ -23,6 +23,7 @@ from netdesign.graph.reduction import (
     clear_graph,
     eliminate_nodes,
     empty_graph,
+    keep_node,
 )
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
@@ -46,13 +47,15 @@ _FIRST_SIZE = 8
 class ReductionTree:
     """A root is a part that hung on one node, or is in the core. Without `takes_pendants`, all are in the core."""
 
-    def __init__(self, instance: Instance, balances: Balances, takes_pendants: bool) -> None:
+    def __init__(
+        self, instance: Instance, balances: Balances, takes_pendants: bool, keeps_supplies: bool = False
+    ) -> None:
         self._links = links = len(instance.tail)
         parts = np.zeros((2 * links, _IS_PENDANT + 1), np.int64)
         self.balance = balances.nodes.copy()
         """Of each node, with all that hung on it."""
         graph = empty_graph(links, instance.nodes)
-        self.parts = parts[: _reduce(instance, balances, takes_pendants, graph, self.balance, parts)]
+        self.parts = parts[: _reduce(instance, balances, takes_pendants, keeps_supplies, graph, self.balance, parts)]
         roots = (self.parts[:, PARENT] == -1).nonzero()[0]
         is_pendant = self.parts[roots, _IS_PENDANT] == 1
         self.pendant_roots, self.core_roots = roots[is_pendant], roots[~is_pendant]
@@ -70,10 +73,19 @@ class ReductionTree:
 
 @entry
 def _reduce(
-    instance: Instance, balances: Balances, takes_pendants: bool, graph: ReducedGraph, balance: Ints, out: Table
+    instance: Instance,
+    balances: Balances,
+    takes_pendants: bool,
+    keeps_supplies: bool,
+    graph: ReducedGraph,
+    balance: Ints,
+    out: Table,
 ) -> int:
     """Output: `balance`, which starts as the nodes' own, and the parts. Returns their number."""
     clear_graph(graph, instance.nodes)
+    for v in range(instance.nodes if keeps_supplies else 0):
+        if balance[v] > 0:
+            keep_node(graph, v)
     summed = len(balances.ways)
     for link in range(len(balances.ways)):
         out[link, ROOT], out[link, PARENT] = -1, -2

@@ -23,7 +23,8 @@ def _has_spare_amounts(problem: Problem, question: Question) -> bool:
 
 def _has_one_way_links(problem: Problem, _: Question) -> bool:
     """Those off the way from source to sink do not count."""
-    return bool(problem.linked.directed[problem.decomposition.links()].any())
+    links = problem.decomposition.links()
+    return bool(problem.instance.directed[links[links < len(problem.largest)]].any())
 
 
 FAILURES = Feature("failures", lambda problem, _: problem.instance.has_failures)

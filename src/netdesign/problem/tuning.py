@@ -88,6 +88,8 @@ class CutProfilesTuning(NamedTuple):
     """Nodes on a boundary."""
     most_tries: int = 24
     """At a tree decomposition."""
+    checks_core_from: int = 500
+    """With more links than this, it first tries to decompose only what does not reduce."""
     first_states: int = 32
     most_states: int = 1 << 17
     """The length of a list doubles from the first to the most."""
@@ -111,13 +113,20 @@ class AnnealingTuning(NamedTuple):
     first_moves_per_link: int = 100
     slower_by: float = 1.12
     """Each cooling has so many times the moves of the one before."""
+    short_moves_per_node: int = 4000
+    short_slower_by: float = 1.4
+    """With many demands a cooling of fewer moves is too short to be of use, so those grow by this factor instead."""
     patience: int = 18
     """It gives up after so many coolings that gain nothing."""
     moves_per_round: int = 20_000
     tries_per_cycle: int = 3
     """A move is the best of so many amounts."""
+    other_kind_every: int = 6
+    """Coolings make only moves to gaps, or moves of any kind, whichever has done better. Every so many is the other."""
+    neighbours: int = 8
+    """Each node's cheapest so many links are all equally likely to close a move's cycle, and the others less."""
     work_on_links_in_use: float = 1 / 4
-    """As a share of a cooling's work."""
+    """As a share of a cooling's work. It halves for as long as it is not enough."""
 
 
 class VolumeTuning(NamedTuple):
@@ -161,6 +170,55 @@ class LagrangianTuning(NamedTuple):
     share_of_rest: float = 1 / 4
     delay_of_rest: int = 2
     """Branch and cut gets this share beside the tree's 1, and waits for so many times the work of the first bound."""
+
+
+class AscentTuning(NamedTuple):
+    weight_in_step: float = 0.1
+    """Of the latest imbalance, beside the step before."""
+    weight_in_mean: float = 0.05
+    """Of the latest prices, in the mean at which the bound is taken."""
+    bucket_bits: int = 3
+    """While prices are sought, the knapsack tells earnings apart by so many leading bits."""
+
+
+class StreetsTuning(NamedTuple):
+    most_cells: int = 2048
+    """A street whose cost has more pieces stays as the shorter ones that it is made of."""
+    district_size: int = 16
+    most_districts: int = 320
+    """A district has so many commodities, or more if there would be too many districts."""
+    surroundings: int = 64
+    local_prices: int = 250_000
+    """A district has local prices at so many junctions beyond its own, or at more while all add up to fewer prices."""
+    most_products: int = 200
+    """For each street, in factorising a Laplacian. It leaves a denser network."""
+    grounding: float = 0.001
+    """Each junction's conductance to the ground, where a middling street has 1. It keeps a step from spreading far."""
+    size_exponent: float = 0.5
+    """The price of a whole commodity moves in proportion to this power of its size."""
+    common_step: float = 0.3
+    """The steps of the common prices, beside the local ones'."""
+    ascent: AscentTuning = AscentTuning()
+    first_step: float = 0.03
+    last_step: float = 0.0015
+    first_steps: int = 400
+    """The steps shrink geometrically over so many."""
+    later_step: float = 0.015
+    """They then start again from this, each time for twice as many."""
+    least_progress: float = 0.04
+    """Branching starts when that has closed less of the gap than this."""
+    steps_per_bound: int = 40
+    branch_step: float = 0.015
+    branch_steps: int = 50
+    """A branch starts from its parent's prices, with this step, and takes so many."""
+    exact_search: float = 0.25
+    """Then the flow relaxation may close it, with this share of that work."""
+    head_start_of_rest: int = 300_000_000
+    few_options: int = 6000
+    """Branch and cut settles most networks that have fewer options by then, and they get no tree on the streets.
+    On larger ones it waits for as long instead."""
+    share_of_rest: float = 1 / 4
+    """Of the work after that, beside the streets' 1."""
 
 
 class SeparationTuning(NamedTuple):
@@ -225,6 +283,17 @@ class Quota(NamedTuple):
     """Work that does not count. If it is negative, the others do so much first."""
 
 
+class SteinerTuning(NamedTuple):
+    patience: int = 4
+    branch_patience: int = 1
+    least_removed: float = 0.02
+    """Dual ascent tries root after root, until so many in a row have each removed less of the links than this."""
+    tree_quota: Quota = Quota(weight=1)
+    """Beside that of the engines for meshes."""
+    joined_at_once: float = 0.15
+    """The share of the terminals that the heuristic joins to their nearest, before it reduces again."""
+
+
 class Quotas(NamedTuple):
     """For the first lane. None keeps an engine out."""
 
@@ -273,6 +342,8 @@ class Tuning(NamedTuple):
     annealing: AnnealingTuning = AnnealingTuning()
     lagrangian: LagrangianTuning = LagrangianTuning()
     volume: VolumeTuning = VolumeTuning()
+    streets: StreetsTuning = StreetsTuning()
+    steiner: SteinerTuning = SteinerTuning()
     cuts: CutsTuning = CutsTuning()
     portfolio: PortfolioTuning = PortfolioTuning()
     greedy_drop_work: int = 300_000_000

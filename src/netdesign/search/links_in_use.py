@@ -1,6 +1,6 @@
 """A heuristic for any relaxation or local search: the few links that it uses are solved exactly."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from netdesign.model.arrays import Floats
 from netdesign.presolve.options import Kept, OnOptions, options_of
 from netdesign.presolve.reduction import Subproblem
-from netdesign.problem.engine import Engine, Rounds, advance_for
+from netdesign.problem.engine import Engine, advance_for
 from netdesign.problem.incumbent import Incumbent
 from netdesign.problem.tuning import Tuning
 from netdesign.runtime.run import Run
@@ -22,13 +22,13 @@ class LinksInUse:
         self._incumbent, self._run, self._tuning = incumbent, run, tuning.links_in_use
         self._began = self._next_look = run.work
 
-    def search(self, usage: Floats, work: int, by: str, sure: Kept | None = None) -> Rounds:
-        """Try ever more links, a round each, until so much work is not enough.
+    def search(self, usage: Floats, work: int, by: str, sure: Kept | None = None) -> Generator[None, None, bool]:
+        """Try ever more links, a round each, until so much work is not enough. Returns whether it was for any.
 
         `usage` says how far each link is used, from 0 to 1. The incumbent's links are added, as either design may be
         the better in some region. Links that are `sure` to carry the demand are first tried on their own.
         """
-        incumbent, run = self._incumbent, self._run
+        incumbent, run, was_enough = self._incumbent, self._run, False
         for links in self._promising(usage, sure) if self._solver else ():
             assert self._solver
             reduction, before = (
@@ -43,7 +43,9 @@ class LinksInUse:
                 incumbent.found_by = by if incumbent.cost < before else incumbent.found_by
             yield
             if not subproblem.best.is_settled:
-                return
+                break
+            was_enough = True
+        return was_enough
 
     def _promising(self, usage: Floats, sure: Kept | None) -> Iterator[Kept]:
         incumbent, links, tried = self._incumbent, np.zeros(len(usage), bool), -1

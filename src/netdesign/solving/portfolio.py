@@ -12,6 +12,7 @@ from netdesign.engines.lagrangian.engine import Lagrangian
 from netdesign.engines.milp.engine import Milp
 from netdesign.engines.piecewise.engine import Piecewise
 from netdesign.engines.send_and_split import SendAndSplit
+from netdesign.engines.steiner import Steiner, is_steiner_tree
 from netdesign.presolve.amounts import with_balances, with_terminals
 from netdesign.presolve.copies import near_relaxation, stocks_to_narrow
 from netdesign.presolve.reduction import Presolved
@@ -50,7 +51,10 @@ def auto(tuning: Tuning) -> Engine:
     second = with_balances(second if "lagrangian" in tuning.without else Lagrangian(second, on_few_links, tuning))
     ours = _by_kind(SideBySide(few, second, tuning), SideBySide(many, second, tuning), failures, tuning)
     last = _NO_ENGINE if "highs" in tuning.without else highs(tuning)
-    return Reductions(InTurn(ByDemands(ours, tuning), last), tuning)
+    mesh = InTurn(ByDemands(ours, tuning), last)
+    return Reductions(
+        mesh, tuning, steiner=None if "steiner" in tuning.without else Steiner(Reductions(mesh, tuning), tuning)
+    )
 
 
 def highs(tuning: Tuning) -> Engine:
@@ -62,7 +66,14 @@ def highs(tuning: Tuning) -> Engine:
 class Reductions:
     """The series-parallel engines, which hand what they cannot reduce to the engine for meshes."""
 
-    def __init__(self, mesh: Engine, tuning: Tuning = DEFAULT, supports: frozenset[Feature] = _EVERYTHING) -> None:
+    def __init__(
+        self,
+        mesh: Engine,
+        tuning: Tuning = DEFAULT,
+        supports: frozenset[Feature] = _EVERYTHING,
+        steiner: Engine | None = None,
+    ) -> None:
+        self._steiner = steiner
         self._mesh, self._tuning, self.supports, self._ladder = mesh, tuning, supports, Ladder(mesh, tuning)
         self._as_ladder = mesh if "ladder" in tuning.without else with_terminals(self._ladder)
         piecewise = ByDemands(with_balances(Piecewise(Chosen(self._for_core, supports), tuning)), tuning)
@@ -83,6 +94,8 @@ class Reductions:
     def _choose(self, problem: Problem, question: Question) -> Engine:
         if problem.instance.has_failures:
             return self._mesh
+        if self._steiner and problem.meshes and is_steiner_tree(problem, question):
+            return self._steiner
         if suits_piecewise(problem, question):
             return self._piecewise
         return self._mesh if problem.meshes and _has_many_demands(problem, self._tuning) else self._as_ladder

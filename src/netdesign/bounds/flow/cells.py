@@ -27,7 +27,6 @@ from netdesign.presolve.parts import FROM_NODE, INNER, PARENT, TO_NODE, Reductio
 from netdesign.problem.balances import Balances, balances_for
 from netdesign.problem.options import choice_for
 from netdesign.problem.problem import Problem
-from netdesign.problem.tuning import PresolveTuning
 from netdesign.runtime.run import Run
 
 _MOST_FLOW, MOST_COST = 1 << 30, 1 << 44
@@ -41,17 +40,22 @@ def fits_floats(instance: Instance, demand: int) -> bool:
 class RelaxedProblem:
     """`lp` starts with nothing sent. Its costs are in `cost_unit`."""
 
-    def __init__(self, problem: Problem, demand: int, allowed: int, run: Run, tuning: PresolveTuning) -> None:
+    def __init__(
+        self, problem: Problem, demand: int, allowed: int, run: Run, most_cells: int, keeps_supplies: bool = False
+    ) -> None:
+        """A part whose cost has more than `most_cells` stays as the smaller parts that it is made of."""
         balances, self._meter = balances_for(problem, demand), run.meter
         self._whole, self._amount = problem.instance, balances.amount
         self._flow_unit, self.cost_unit = _largest_units(problem.instance, balances, allowed)
         self._instance, self._balances = _in_units(problem.instance, balances, self._flow_unit, self.cost_unit)
-        self._tree = tree = ReductionTree(self._instance, self._balances, takes_pendants=False)
+        self._tree = tree = ReductionTree(self._instance, self._balances, False, keeps_supplies)
         store = FunctionStore(self._instance, self._balances, tree.parts, run)
         store.tables.ceiling[tree.core_roots] = allowed // self.cost_unit
-        store.build(tuning.most_cells)
+        store.build(most_cells)
         self._inside = Ragged(store.tables.pieces[: store.tables.used[0]], store.tables.inside)
         self._parts = tree.largest_parts(store.tables.is_exact)
+        self.inner = tree.parts[self._parts, INNER]
+        """The sum of the balances inside each link."""
         self.lp = self._relaxation()
         self.is_infeasible = bool((self.lp.links[:, FIRST_CELL] > self.lp.links[:, LAST_CELL]).any())
 
@@ -79,6 +83,12 @@ class RelaxedProblem:
             distance=np.full(len(names), math.inf),
             meter=self._meter,
         )
+
+    def cells_by_link(self) -> tuple[Ints, Table]:
+        """Each cell's link, and the cells, in order."""
+        first, counts = self.lp.links[:, FIRST_CELL], self.lp.links[:, LAST_CELL] + 1 - self.lp.links[:, FIRST_CELL]
+        link = np.repeat(np.arange(len(counts)), counts)
+        return link, self.lp.cells[(first - counts.cumsum() + counts)[link] + np.arange(len(link))]
 
     def for_links(self, values: Floats) -> Floats:
         """Give each link of the instance the value of the relaxation's link that it is in."""

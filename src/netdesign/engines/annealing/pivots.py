@@ -18,7 +18,7 @@ from netdesign.bounds.flow.relaxation import (
     TAIL,
 )
 from netdesign.functions.pieces import line_at
-from netdesign.functions.steps import END, START
+from netdesign.functions.steps import END, SLOPE, START, VALUE
 from netdesign.graph.shortest_paths import Digraph
 from netdesign.jit.kernel import entry, kernel
 from netdesign.model.arrays import Ints, Table
@@ -36,6 +36,11 @@ class Chain(NamedTuple):
     cells: Table
     links: Table
     """As in the relaxation."""
+    first_gap: Ints
+    gaps: Ints
+    """Link by link, the flows at which its cost dips. A street has one for each gap between its buildings."""
+    entering: Ints
+    """The links to draw from. Those between near neighbours are listed more often."""
     outside: int
     """What a flow costs that is in none of its link's cells."""
     state: Table
@@ -50,7 +55,7 @@ class Chain(NamedTuple):
     seed: Ints
 
 
-def first_chain(relaxed: RelaxedProblem, outside: int) -> Chain:
+def first_chain(relaxed: RelaxedProblem, outside: int, neighbours: int) -> Chain:
     """The relaxation's flow, and a tree of shortest paths that keeps to the links with flow where it can."""
     links, nodes = relaxed.lp.links, len(relaxed.lp.price)
     graph = Digraph.of(nodes, links[:, [TAIL, HEAD]].ravel(), links[:, [HEAD, TAIL]].ravel())
@@ -71,9 +76,42 @@ def first_chain(relaxed: RelaxedProblem, outside: int) -> Chain:
         np.empty(len(links), np.int64),
         np.zeros(2, np.int64),
     )
-    chain = Chain(relaxed.lp.cells, links, outside, state, upward, parent, *scratch, np.ones(1, np.int64))
+    chain = Chain(
+        relaxed.lp.cells,
+        links,
+        *_gaps(relaxed),
+        _entering(relaxed, neighbours),
+        outside,
+        state,
+        upward,
+        parent,
+        *scratch,
+        np.ones(1, np.int64),
+    )
     _price_all(chain)
     return chain
+
+
+def _gaps(relaxed: RelaxedProblem) -> tuple[Ints, Ints]:
+    link, cells = relaxed.cells_by_link()
+    at_start, follows = cells[:, VALUE] - cells[:, SLOPE] * (cells[:, END] - cells[:, START]), np.diff(link) == 0
+    falls, rises = np.ones((2, len(link)), bool)
+    falls[1:], rises[:-1] = (
+        ~follows | (at_start[1:] < cells[:-1, VALUE]),
+        ~follows | (at_start[1:] >= cells[:-1, VALUE]),
+    )
+    is_gap = falls & rises
+    return link[is_gap].searchsorted(np.arange(link[-1] + 2)), np.clip(0, cells[is_gap, START], cells[is_gap, END])
+
+
+def _entering(relaxed: RelaxedProblem, neighbours: int) -> Ints:
+    """A link that is not among the cheapest so many at either end is drawn less often, by the square of its rank."""
+    (link, cells), ends = relaxed.cells_by_link(), relaxed.lp.links[:, [TAIL, HEAD]].ravel()
+    dearest = np.maximum.reduceat(cells[:, VALUE], np.flatnonzero(np.diff(link, prepend=-1)))
+    order, rank = np.lexsort((dearest.repeat(2), ends)), np.empty_like(ends)
+    rank[order] = 1 + np.arange(len(ends)) - ends[order].searchsorted(ends[order])
+    weight = np.minimum(neighbours / rank.reshape(-1, 2).min(axis=1), 1) ** 2
+    return np.repeat(np.arange(len(weight)), np.rint(weight / weight.min()).astype(np.int64))
 
 
 @kernel
@@ -116,14 +154,15 @@ def _find_cycle(chain: Chain, link: int) -> tuple[int, int]:
 
 
 @kernel
-def _to_end_of_cell(chain: Chain, arc: int) -> int:
-    """An amount to send along an arc that takes its link just into a cheaper cell, or to the end of its own."""
+def _to_end_of_cell(chain: Chain, arc: int, only_gaps: bool) -> int:
+    """An amount along an arc that takes its link to a gap, just into a cheaper cell, or to the end of its own."""
     cells, link, (flow, cell) = chain.cells, arc >> 1, (chain.state[arc >> 1, FLOW], chain.state[arc >> 1, _CELL])
     step, draw = -1 if flow > 0 or (flow == 0 and uniform(chain.seed) < 0.5) else 1, uniform(chain.seed)
-    if draw < 0.15:
+    first, gaps = chain.first_gap[link], chain.first_gap[link + 1] - chain.first_gap[link]
+    if only_gaps or (0.15 <= draw < 0.55 and flow != 0):
+        target = chain.gaps[first + below(chain.seed, gaps)]
+    elif draw < 0.15:
         target = cells[cell, START if step > 0 else END]
-    elif draw < 0.55 and flow != 0:
-        target = 0
     else:
         cell = min(max(cell + step * (1 + (draw > 0.9)), chain.links[link, FIRST_CELL]), chain.links[link, LAST_CELL])
         target = cells[cell, START if (step > 0) == (flow != 0) else END]
@@ -157,9 +196,10 @@ def _pivot(chain: Chain, rising: int, size: int, leaving: int, amount: int) -> N
 
 
 @entry
-def anneal(chain: Chain, heat: float, moves: int, tries: int, meter: Ints) -> None:
+def anneal(chain: Chain, heat: float, moves: int, tries: int, only_gaps: bool, meter: Ints) -> None:
+    """With `only_gaps`, a flow that is a forest stays one. Most cheap designs for many demands are."""
     for _ in range(moves):
-        link = below(chain.seed, len(chain.links))
+        link = chain.entering[below(chain.seed, len(chain.entering))]
         tail, head = chain.links[link, TAIL], chain.links[link, HEAD]
         if chain.upward[tail] >> 1 == link or chain.upward[head] >> 1 == link:
             continue
@@ -167,7 +207,7 @@ def anneal(chain: Chain, heat: float, moves: int, tries: int, meter: Ints) -> No
         least, leaving, amount = math.inf, -1, 0
         for _ in range(tries):
             place = below(chain.seed, size)
-            trial = _to_end_of_cell(chain, chain.cycle[place])
+            trial = _to_end_of_cell(chain, chain.cycle[place], only_gaps)
             change = _change(chain, size, trial)
             if change < least and (trial != 0 or leaving < 0):
                 least, leaving, amount = change, place, trial
@@ -178,4 +218,4 @@ def anneal(chain: Chain, heat: float, moves: int, tries: int, meter: Ints) -> No
                 for changed in chain.changed[: chain.counts[_CHANGED]]:
                     chain.state[changed, BEST_FLOW], chain.state[changed, _IS_CHANGED] = chain.state[changed, FLOW], 0
                 chain.counts[ABOVE_BEST] = chain.counts[_CHANGED] = 0
-        spend(meter, 170 + 20 * size * tries)
+        spend(meter, 170 + 30 * size * tries)

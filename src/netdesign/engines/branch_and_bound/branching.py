@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from netdesign.bounds.flow.relaxation import (
     AT,
     CORNER,
@@ -44,6 +46,15 @@ class Stack(NamedTuple):
     size: Ints
     pseudo_costs: FloatTable
     """Row 2 * link + side: the bound gained for each unit of gap, summed, and how often. The last two pool all."""
+
+    @staticmethod
+    def for_relaxation(lp: FlowRelaxation, depth: int) -> "Stack":
+        rows = np.zeros((depth, HEADER + 3 * len(lp.links)), np.int64), np.zeros((depth, FLOAT_HEADER + len(lp.price)))
+        return Stack(*rows, np.zeros(1, np.int64), np.zeros((2 * len(lp.links) + 2, 2)))
+
+    def start(self, saved: tuple[Ints, Floats] | None = None) -> None:
+        """With one branch: these rows of it, or else the one that the relaxation stands at."""
+        self.size[0], (self.branches[0], self.floats[0]) = 1, saved or (0, 0)
 
 
 @kernel

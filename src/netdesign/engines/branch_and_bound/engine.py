@@ -8,7 +8,7 @@ import numpy as np
 
 from netdesign.bounds.flow.cells import RelaxedProblem
 from netdesign.bounds.flow.relaxation import solve_relaxation
-from netdesign.engines.branch_and_bound.branching import BOUND, FLOAT_HEADER, HEADER, Stack, explore
+from netdesign.engines.branch_and_bound.branching import BOUND, Stack, explore
 from netdesign.model.arrays import Floats, Ints
 from netdesign.model.instance import Instance
 from netdesign.problem.engine import Rounds
@@ -79,20 +79,19 @@ class _DepthFirst:
 
     def __init__(self, incumbent: Incumbent, run: Run, tuning: Tuning) -> None:
         self._incumbent, self._run, self._tuning, self.work = incumbent, run, tuning.branch_and_bound, 0
-        self._relaxed = RelaxedProblem(incumbent.problem, incumbent.needed, incumbent.allowed, run, tuning.presolve)
-        links, nodes, depth = len(self._relaxed.lp.links), len(self._relaxed.lp.price), self._tuning.most_depth
-        rows = np.zeros((depth, HEADER + 3 * links), np.int64), np.zeros((depth, FLOAT_HEADER + nodes))
-        self._stack = Stack(*rows, np.zeros(1, np.int64), np.zeros((2 * links + 2, 2)))
+        self._relaxed = RelaxedProblem(
+            incumbent.problem, incumbent.needed, incumbent.allowed, run, tuning.presolve.most_cells
+        )
+        self._stack = Stack.for_relaxation(self._relaxed.lp, self._tuning.most_depth)
 
     def bound(self, branch: Branch[_Saved]) -> Generator[None, None, Stack | None]:
         incumbent, relaxed, stack, meter = self._incumbent, self._relaxed, self._stack, self._relaxed.lp.meter
-        if branch.state:
-            stack.branches[0], stack.floats[0] = branch.state
-        elif relaxed.is_infeasible or not solve_relaxation(relaxed.lp):
+        if not branch.state and (relaxed.is_infeasible or not solve_relaxation(relaxed.lp)):
             return None
         self._run.count(_WORK_PER_BRANCH)
         left = min(int(self.work * self._tuning.share_per_branch), self._tuning.most_per_branch)
-        stack.size[0], is_loaded = 1, not branch.state
+        stack.start(branch.state)
+        is_loaded = not branch.state
         while True:
             before = meter.item(WORK)
             has_improved = explore(relaxed.lp, stack, is_loaded, incumbent.allowed // relaxed.cost_unit, before + left)

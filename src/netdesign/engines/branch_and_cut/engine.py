@@ -52,7 +52,7 @@ class _CutSearch:
     def __init__(self, engine: BranchAndCut, incumbent: Incumbent, run: Run) -> None:
         self._tuning, self._incumbent, self._run = engine.tuning, incumbent, run
         self._relaxed = RelaxedProblem(
-            incumbent.problem, incumbent.needed, incumbent.allowed, run, engine.tuning.presolve
+            incumbent.problem, incumbent.needed, incumbent.allowed, run, engine.tuning.presolve.most_cells
         )
         self._links_in_use = LinksInUse(engine.solver, incumbent, run, engine.tuning)
         self._branches = 0

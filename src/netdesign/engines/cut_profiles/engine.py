@@ -3,9 +3,12 @@
 from collections.abc import Generator
 from dataclasses import dataclass
 
+import numpy as np
+
 from netdesign.engines.cut_profiles.joiner import TooLarge
 from netdesign.engines.cut_profiles.leaves import Leaves
 from netdesign.engines.cut_profiles.passes import TreePasses
+from netdesign.graph.irreducible import irreducible_links
 from netdesign.graph.tree_decomposition import JoinTree, join_trees
 from netdesign.problem.engine import Rounds
 from netdesign.problem.features import AMOUNTS, FAILURES, MESHES, ONE_WAY_LINKS, SPARE_AMOUNTS
@@ -50,6 +53,8 @@ class CutProfiles:
     def _decompose(self, leaves: Leaves, run: Run) -> Generator[None, None, JoinTree | None]:
         """Try again for as long as that is cheap beside the work that the best tree promises."""
         best, tuning = None, self.tuning.cut_profiles
+        if len(leaves.links) > tuning.checks_core_from and not self._core_is_narrow(leaves, run):
+            return None
         for tries, tree in enumerate(join_trees(leaves.ends, leaves.choices, tuning.most_width, run.check), 1):
             run.count(_WORK_PER_LINK * len(leaves.links))
             best = tree if tree and (best is None or tree.effort < best.effort) else best
@@ -59,6 +64,14 @@ class CutProfiles:
                 break
             yield
         return best
+
+    def _core_is_narrow(self, leaves: Leaves, run: Run) -> bool:
+        """Whether what does not reduce is nearly narrow enough. That is far quicker to find out than the whole tree."""
+        tail, head = np.array([ends for ends in leaves.ends if len(ends) == 2], np.int64).reshape(-1, 2).T.copy()
+        core = [(a, b) for a, b in irreducible_links(len(leaves.supply), tail, head).tolist()]
+        run.count(_WORK_PER_LINK * len(core))
+        width = self.tuning.cut_profiles.most_width + 1
+        return len(core) < 2 or next(join_trees(core, [2] * len(core), width, run.check)) is not None
 
     def _refine(self, passes: TreePasses, incumbent: Incumbent) -> Rounds:
         most_states = self.tuning.cut_profiles.first_states

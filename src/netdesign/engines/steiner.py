@@ -1,0 +1,177 @@
+"""Steiner trees: where any link can carry everything, a design need only connect the nodes that have amounts.
+
+Reductions, dual ascent and a heuristic take turns, as each helps the others. The search tree then does the same in each
+branch, by turns with another engine on what the root has left.
+"""
+
+import itertools
+import math
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.bounds.dual_ascent import dual_ascent
+from netdesign.model.arrays import Ints
+from netdesign.model.instance import NOTHING, NOWHERE, Instance
+from netdesign.presolve.reduction import Reduction, Subproblem
+from netdesign.presolve.steiner import Route, SteinerGraph, options_on
+from netdesign.problem.balances import balances_for
+from netdesign.problem.engine import Engine, Rounds
+from netdesign.problem.features import AMOUNTS, MESHES, SPARE_AMOUNTS
+from netdesign.problem.incumbent import Incumbent, Question
+from netdesign.problem.problem import Candidate, Problem
+from netdesign.problem.tuning import DEFAULT, Quota, SteinerTuning, Tuning
+from netdesign.runtime.run import Run
+from netdesign.search.tree import Branch, Tree
+from netdesign.search.turns import take_turns
+
+NAME = "steiner"
+_BYTES_PER_LINK = 200
+
+
+def is_steiner_tree(problem: Problem, question: Question) -> bool:
+    """With three terminals or more, of which one alone sends or receives."""
+    instance, demand = problem.instance, question.demand
+    if not (demand and instance.has_amounts) or instance.has_flow_costs or SPARE_AMOUNTS.applies(problem, question):
+        return False
+    if instance.capacity.min(initial=demand) < demand or instance.directed.any():
+        return False
+    balance = balances_for(problem, demand).nodes
+    return bool(np.count_nonzero(balance) > 2 and 1 in (np.count_nonzero(balance > 0), np.count_nonzero(balance < 0)))
+
+
+@dataclass(frozen=True)
+class Steiner:
+    rest: Engine
+    tuning: Tuning = DEFAULT
+    supports = frozenset({AMOUNTS, MESHES})
+
+    def improve(self, incumbent: Incumbent, run: Run) -> Rounds:
+        problem, tuning, instance = incumbent.problem, self.tuning.steiner, incumbent.problem.instance
+        if not is_steiner_tree(problem, incumbent.question):
+            return
+        incumbent.methods.add("mip")
+        owner, terminals = instance.option_links(), np.flatnonzero(balances_for(problem, incumbent.needed).nodes)
+        routes = map(Route, instance.cost.tolist(), range(len(owner)))
+        graph = SteinerGraph(
+            zip(instance.tail[owner].tolist(), instance.head[owner].tolist(), routes, strict=True), terminals.tolist()
+        )
+        search = _SteinerSearch(incumbent, run, tuning)
+        if not (root := (yield from search.tighten(graph, 0, is_root=True))):
+            incumbent.prove(incumbent.allowed + 1, NAME)
+            return
+        entrants = [(Subproblem(_Remainder(graph, incumbent), incumbent).rounds(self.rest, run), Quota())]
+        if "steiner_tree" not in self.tuning.without:
+            tree = Tree(lambda branch: search.tighten(branch.state, branch.bound), search.split, self.tuning.tree)
+            entrants.append((tree.rounds(Branch(root.bound, graph.copy()), incumbent, run, NAME), tuning.tree_quota))
+        yield from take_turns(entrants, run)
+
+
+class _Tightened(NamedTuple):
+    graph: SteinerGraph
+    bound: int
+    used: set[int]
+    """The options of a cheap tree in it."""
+
+
+class _SteinerSearch:
+    def __init__(self, incumbent: Incumbent, run: Run, tuning: SteinerTuning) -> None:
+        self._incumbent, self._run, self._tuning = incumbent, run, tuning
+        self._strides = itertools.count(0, 0.618034)  # The golden ratio spreads the roots over the terminals.
+
+    def tighten(
+        self, graph: SteinerGraph, bound: int, is_root: bool = False
+    ) -> Generator[None, None, _Tightened | None]:
+        """Shrink the graph. None if it has no other tree that the incumbent allows."""
+        incumbent, tuning, run, used, idle = self._incumbent, self._tuning, self._run, set[int](), 0
+        while bound <= incumbent.allowed and graph.reduce(run):
+            if len(graph.terminals) == 1:
+                self._offer(graph.bought)
+                break
+            if idle == (tuning.patience if is_root else tuning.branch_patience):
+                return _Tightened(graph, bound, used)
+            left = _Remainder(graph, incumbent)
+            root = left.terminals.item(int(next(self._strides) % 1 * len(left.terminals)))
+            ascent = dual_ascent(len(left.nodes), left.tail, left.head, left.cost, left.terminals, root, run.meter)
+            bound = min(max(bound, graph.fixed_cost + ascent.bound), incumbent.allowed + 1)
+            if is_root:
+                incumbent.prove(bound, NAME)
+            if (is_root or not used) and bound <= incumbent.allowed:
+                near = set(left.nodes[ascent.is_free_to_reach > 0].tolist())
+                used = self._offer([*graph.bought, *_cheap_tree(graph, near, tuning, run)])
+                yield
+            too_dear = np.flatnonzero(ascent.with_link > incumbent.allowed - graph.fixed_cost).tolist()
+            for link in too_dear:
+                graph.delete(*left.links[link][:2])
+            idle = idle + 1 if len(too_dear) < tuning.least_removed * len(left.links) else 0
+        return None
+
+    def split(self, solved: _Tightened) -> list[Branch[SteinerGraph]]:
+        """A node becomes a terminal, or goes. It is the one with the most links in the cheap tree, and then in all."""
+        graph, bound, used = solved
+
+        def promise(node: int) -> tuple[int, int]:
+            return sum(not used.isdisjoint(options_on([route])) for route in graph.routes[node].values()), len(
+                graph.routes[node]
+            )
+
+        if (node := max(graph.routes.keys() - graph.terminals, key=promise, default=None)) is None:
+            return [Branch(bound, graph)]  # The reductions alone then finish it.
+        without = graph.copy()
+        without.remove(node)
+        graph.terminals.add(node)
+        return [Branch(bound, each, _BYTES_PER_LINK * graph.count_links()) for each in (graph, without)]
+
+    def _offer(self, routes: list[Route]) -> set[int]:
+        instance = self._incumbent.problem.instance
+        self._incumbent.offer_for_demand(choice := _choice(instance, routes), instance.cost_of(choice), NAME)
+        return set(choice.tolist())
+
+
+def _choice(instance: Instance, routes: Iterable[Route]) -> Ints:
+    choice, options = instance.empty_choice(), np.array(options_on(routes), np.int64)
+    choice[instance.start.searchsorted(options, "right") - 1] = options
+    return choice
+
+
+def _cheap_tree(graph: SteinerGraph, nodes: set[int], tuning: SteinerTuning, run: Run) -> list[Route]:
+    """On some nodes that connect the terminals. It reduces, joins the closest terminals, and so on by turns."""
+    part = SteinerGraph(((a, b, route) for a, b, route in graph.links() if a in nodes and b in nodes), graph.terminals)
+    while part.reduce(run) and len(part.terminals) > 1:
+        (base, _, toward, crossings), joined = part.regions(), set[int]()
+        for _, a, b in crossings[: math.ceil(tuning.joined_at_once * len(part.terminals))]:
+            if joined.isdisjoint((base[a], base[b])):
+                joined |= {base[a], base[b]}
+                merged = part.contract(a, b)
+                for node in (a, b):
+                    while toward[node] != node:
+                        merged = part.contract(merged, node := toward[node])
+    return part.bought
+
+
+class _Remainder(Reduction):
+    """A graph as it stands, with its nodes numbered afresh. One terminal sends a unit to each of the others."""
+
+    def __init__(self, graph: SteinerGraph, incumbent: Incumbent) -> None:
+        self._bought, self._whole, self._demand = graph.bought, incumbent.problem.instance, incumbent.needed
+        self.fixed_cost, self.keeps_below, self.links = graph.fixed_cost, incumbent.allowed + 1, list(graph.links())
+        tail, head, self.cost = np.array([(a, b, route.cost) for a, b, route in self.links], np.int64).T.copy()
+        self.nodes = np.array(sorted(graph.routes))
+        self.tail, self.head, self.terminals = map(self.nodes.searchsorted, (tail, head, sorted(graph.terminals)))
+
+    @cached_property
+    def problem(self) -> Problem:  # type: ignore[override]
+        (supply, demand), total, none = np.zeros((2, len(self.nodes)), np.int64), len(self.terminals) - 1, 0 * self.tail
+        supply[self.terminals[0]], demand[self.terminals[1:]] = total, 1
+        columns = self.tail, self.head, none, np.arange(len(none) + 1), none + total, self.cost
+        return Problem(Instance(len(supply), NOWHERE, NOWHERE, *columns, total + 1).with_amounts(supply, demand))
+
+    def question(self, whole: Question) -> Question:
+        return super().question(whole)._replace(demand=len(self.terminals) - 1)
+
+    def restore(self, design: Candidate) -> Candidate:
+        routes = (self.links[link][2] for link in np.flatnonzero(design.choice != NOTHING).tolist())
+        return Candidate(_choice(self._whole, [*self._bought, *routes]), design.cost + self.fixed_cost, self._demand)
