@@ -6,12 +6,14 @@ Only the public interface is used, so any release can answer them. CASES is the 
 import csv
 import math
 import random
+import tempfile
 from collections.abc import Callable
 from functools import cache, partial
+from pathlib import Path
 from typing import NamedTuple
 
 import netdesign as nd
-from benchmarks import bundles, common, meshes, peers, plans
+from benchmarks import bundles, common, meshes, peers, plans, topologies, towns
 from benchmarks.large_meshes import ends_and_demand
 
 
@@ -112,9 +114,23 @@ def _places(cases):
         yield Case("wind farms", folder.name, partial(load, *files, catalog=catalog, cost="length"))
 
 
+def _towns():
+    def load(buildings):
+        return partial(nd.min_cost, town(buildings, 1))
+
+    for buildings in 300, 1000:
+        yield Case("towns", f"town/{buildings}/1", partial(load, buildings))
+
+
+def town(buildings, seed):
+    with tempfile.TemporaryDirectory() as folder:
+        topologies.write(*towns.town(buildings, seed), folder)
+        return nd.read(Path(folder, "links.csv"), nodes=Path(folder, "nodes.csv"))
+
+
 def every_case(cases, families=()):
     """Family by family. If `families` are named, only those."""
-    found = [*_synthetic(), *_many_copies(), *_knapsacks(cases), *_plans(cases), *_places(cases)]
+    found = [*_synthetic(), *_many_copies(), *_knapsacks(cases), *_plans(cases), *_places(cases), *_towns()]
     order = list(dict.fromkeys(case.family for case in found))
     if unknown := set(families) - set(order):
         raise SystemExit(f"there is no family {unknown.pop()!r}; there are {', '.join(order)}")

@@ -1,9 +1,9 @@
 """What each engine, bound and heuristic earns: `python -m benchmarks.leave_one_out CASES [PART ...]`.
 
-Every family of `cases.py` is solved with everything on, and then with each part switched off in turn. A part is left
-out only of the cases in which it ran, as it cannot matter to the others. Each question gets `CAP` seconds. Of those
-that are not proved in that time, a few in each family stand for the rest. With no PART named, it writes
-results/leave_one_out.csv.
+Each case of `cases.py` is solved with everything on, and straight after that with each part switched off in turn, so
+that a change in the machine's speed affects them alike. A part is left out only of the cases in which it ran. Each
+question gets `CAP` seconds. Of those that are not proved in that time, a few in each family stand for the rest. With no
+PART named, it writes results/leave_one_out.csv.
 """
 
 import json
@@ -16,37 +16,41 @@ import sys
 import tempfile
 import time
 import warnings
-from collections import defaultdict
+from collections import Counter, defaultdict
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from unittest import mock
 
 import netdesign as nd
-from benchmarks import common
+from benchmarks import common, regression
 from benchmarks.cases import every_case
 from netdesign.problem.tuning import DEFAULT
 from netdesign.solving.portfolio import auto
 from netdesign.solving.selection import ENGINES
 
-CAP = 1.0
+CAP = 0.5
 _UNPROVED_PER_FAMILY = 2
 
 SWITCHES = {
     "ladder": "engines.ladder.engine.Ladder.improve",
     "piecewise": "engines.piecewise.engine.Piecewise.improve",
     "many_copies": "presolve.copies._NearRelaxation.__init__",
-    "branch_and_bound": "engines.branch_and_bound.engine.BranchAndBound.improve",
-    "cut_profiles": "engines.cut_profiles.engine.CutProfiles.improve",
+    "branch_and_bound": "engines.branch_and_bound.engine._DepthFirst.__init__",
+    "cut_profiles": "engines.cut_profiles.leaves.Leaves.__init__",
     "send_and_split": "engines.send_and_split._fill",
-    "annealing": "engines.annealing.engine.Annealing.improve",
+    "annealing": "engines.annealing.engine.first_chain",
     "greedy_drop": "engines.greedy_drop.GreedyDrop.improve",
-    "links_in_use": "search.links_in_use.LinksInUse.search",
+    "links_in_use": "search.links_in_use.LinksInUse._promising",
     "lagrangian": "bounds.lagrangian.pricing.Pricing.__init__",
     "interior_point": "bounds.lagrangian.interior_point.InteriorPoint.__init__",
     "volume": "bounds.lagrangian.volume.Volume.__init__",
     "lagrangian_tree": "engines.lagrangian.branching.ArcBranching.__init__",
-    "branch_and_cut": "engines.branch_and_cut.engine.BranchAndCut.improve",
+    "streets": "bounds.streets.bound.StreetBound.__init__",
+    "street_tree": "engines.lagrangian.streets._StreetSearch._solve",
+    "steiner": "engines.steiner._SteinerSearch.__init__",
+    "steiner_tree": "engines.steiner._SteinerSearch.split",
+    "branch_and_cut": "engines.branch_and_cut.engine._CutSearch.__init__",
     "cuts": "bounds.cuts.cutting.CuttingPlanes.add_violated",
     "highs": "engines.milp.engine._CuttingLoop.__init__",
 }
@@ -85,47 +89,51 @@ def noting_parts():
         yield ran
 
 
-def baseline(cases):
-    """For each case that is kept: its family, its question, the parts that ran, and its seconds and gap."""
-    unproved = defaultdict(int)
-    for case in every_case(cases):
-        with noting_parts() as ran:
-            result = measure(ask := case.load())
-        unproved[case.family] += result[0] == CAP
-        if result[0] < CAP or unproved[case.family] <= _UNPROVED_PER_FAMILY:
-            yield case, ask, ran, result
-
-
-def without_switch(part, kept):
+def without_switch(part, ask):
     with mock.patch.dict(ENGINES, auto=auto(DEFAULT._replace(without={part}))):
-        return {case[:2]: measure(ask) for case, ask, ran, _ in kept if part in ran}
+        return measure(ask)
 
 
-def without_edit(part, cases, kept):
+@contextmanager
+def edited(part, cases):
+    """Gives a function that measures a case, by its number, in a process that lacks the part."""
     file, old, new = EDITS[part]
-    names = [case[:2] for case, *_ in kept if case.family in _WITH_BUNDLES]
     with tempfile.TemporaryDirectory() as folder:
         path = shutil.copytree(Path(nd.__file__).parent, Path(folder, "netdesign")) / file
-        path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+        if old not in (text := path.read_text(encoding="utf-8")):
+            raise SystemExit(f"{file} no longer has {old!r}")
+        path.write_text(text.replace(old, new), encoding="utf-8")
         command = [sys.executable, "-c", "from benchmarks.leave_one_out import serve; serve()", cases]
-        output = subprocess.check_output(
-            command, input=json.dumps(names).encode(), env=os.environ | {"PYTHONPATH": folder}
-        )
-    return dict(zip(names, json.loads(output), strict=True))
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        with subprocess.Popen(command, env=os.environ | {"PYTHONPATH": folder}, **pipes) as worker:
+            yield partial(regression.ask, worker)
 
 
 def serve():
-    """Measure the cases that standard input names."""
+    """Measure the case whose number is on each line of input."""
     nd.warm_up()
-    found = {case[:2]: case for case in every_case(Path(sys.argv[1]), _WITH_BUNDLES)}
-    print(json.dumps([measure(found[tuple(name)].load()) for name in json.load(sys.stdin)]))
+    cases = every_case(Path(sys.argv[1]))
+    for number in map(int, sys.stdin):
+        print(json.dumps(measure(cases[number].load())), flush=True)
 
 
-def compare(part, results, kept, record):
-    by_family = defaultdict(list)
-    for case, _, _, with_it in kept:
-        if case[:2] in results:
-            by_family[case.family].append((*with_it, *results[case[:2]]))
+def measure_all(cases, parts, workers):
+    """For each part and family: the seconds and the gap of each case with the part, and without."""
+    results, unproved = {part: defaultdict(list) for part in parts}, Counter()
+    for number, case in enumerate(every_case(Path(cases))):
+        with noting_parts() as ran:
+            is_proved = (ask := case.load())(time_limit=CAP).status == "optimal"
+        unproved[case.family] += not is_proved
+        if is_proved or unproved[case.family] <= _UNPROVED_PER_FAMILY:
+            with_all = measure(ask)
+            for part in parts:
+                if part in ran or (part in EDITS and case.family in _WITH_BUNDLES):
+                    without = workers[part](number) if part in EDITS else without_switch(part, ask)
+                    results[part][case.family].append((*with_all, *without))
+    return results
+
+
+def compare(part, by_family, record):
     for family, rows in by_family.items():
         seconds, gaps, seconds_without, gaps_without = zip(*rows, strict=True)
         ratios = [without / with_it for with_it, without in zip(seconds, seconds_without, strict=True)]
@@ -145,11 +153,15 @@ def compare(part, results, kept, record):
 def main(cases, *parts):
     warnings.simplefilter("ignore", nd.NetDesignWarning)
     nd.warm_up()
-    kept = list(baseline(Path(cases)))
+    chosen = parts or (*SWITCHES, *EDITS)
+    with ExitStack() as stack:
+        workers = {part: stack.enter_context(edited(part, cases)) for part in chosen if part in EDITS}
+        for worker in workers.values():  # Nothing is timed while one compiles.
+            worker(0)
+        results = measure_all(cases, chosen, workers)
     with common.result_file("leave_one_out", keep=not parts) as record:
-        for part in parts or (*SWITCHES, *EDITS):
-            leave_out = partial(without_edit, part, cases) if part in EDITS else partial(without_switch, part)
-            compare(part, leave_out(kept), kept, record)
+        for part, by_family in results.items():
+            compare(part, by_family, record)
 
 
 if __name__ == "__main__":

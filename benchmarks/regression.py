@@ -1,8 +1,9 @@
 """Our own times against another checkout's: `python -m benchmarks.regression CASES OTHER [FAMILY ...]`.
 
 Both answer every family of `cases.py`, turn by turn, so that a change in the machine's speed affects them alike. The
-quickest turn of each counts, and a question that is not proved in `CAP` seconds counts as that. It stops if one's
-design beats the other's bound, so proved costs are the same. With no FAMILY named, it writes results/regression.csv.
+quickest turn of each counts. A question that is not proved in `CAP` seconds counts as that, and the variable
+REGRESSION_CAP sets it. The benchmark stops if one's design beats the other's bound, so proved costs are the same.
+With no FAMILY named, it writes results/regression.csv.
 
 If OTHER is `numba`, the other is this checkout on Numba's public path, and the file is results/public_path.csv.
 """
@@ -21,7 +22,7 @@ import netdesign as nd
 from benchmarks import common
 from benchmarks.cases import every_case
 
-CAP = 2.0
+CAP = float(os.environ.get("REGRESSION_CAP", 2))
 _MOST_TURNS, _ENOUGH = 5, 0.3
 """A question gets no more turns once they have taken so many seconds."""
 

@@ -7,7 +7,7 @@ results/NAME.csv. A new benchmark adds its function to `SUMMARIES`, and those tw
 import re
 from collections import Counter
 
-from benchmarks import pictures, report_joining, report_parts, report_plans
+from benchmarks import pictures, report_joining, report_parts, report_plans, report_towns
 from benchmarks.common import CAP, RESULTS, RIVALS, ROOT, figure, read_results
 from benchmarks.report_tables import groups, mean_ratio, span, table
 
@@ -142,7 +142,7 @@ def circulation(rows):
 
 _PUBLIC = *report_plans.SUMMARIES, knapsacks
 _SYNTHETIC = suite, bundles, meshes, scale, first_run, readers, report_joining.joining, sweeps, lattice, circulation
-SUMMARIES = {each.__name__: each for each in _PUBLIC + _SYNTHETIC + report_parts.SUMMARIES}
+SUMMARIES = {each.__name__: each for each in _PUBLIC + _SYNTHETIC + report_parts.SUMMARIES + report_towns.SUMMARIES}
 
 
 def summary(name):
