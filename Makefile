@@ -13,8 +13,8 @@ test: .venv/dev.installed
 	$(BIN)/python -m netdesign warm-up
 	$(BIN)/pytest -q -n 2
 
-# Numba's public path compiles slowly, so by default this takes two files on meshes.
-NUMBA_TESTS ?= tests/engines/ladder/test_enumeration.py tests/engines/test_exactness.py
+# Numba's public path compiles slowly, so by default this takes one file on meshes.
+NUMBA_TESTS ?= tests/engines/test_exactness.py
 
 test-numba: .venv/dev.installed
 	NETDESIGN_JIT=numba $(BIN)/pytest -q -n 2 --dist loadfile $(NUMBA_TESTS)
