@@ -161,3 +161,13 @@ def print_row(*cells):
 def print_header(*names):
     print_row(*names)
     print("|---" * len(names) + "|")
+
+
+def run_sets(sets, cases, *names):
+    """Measure the named sets, or all of them, into a result file each."""
+    import netdesign as nd
+
+    nd.warm_up()
+    for name in names or sets:
+        with result_file(name) as record:
+            sets[name](Path(cases), record)

@@ -18,7 +18,7 @@ from pathlib import Path
 
 import netdesign as nd
 from benchmarks import topologies
-from benchmarks.common import CAP, milliseconds, result_file, timed
+from benchmarks.common import CAP, milliseconds, run_sets, timed
 
 ZOO_CAP = 2.0
 _TOLERANCE = 1e-6
@@ -174,12 +174,5 @@ def rings(cases, record):
 SETS = {each.__name__: each for each in (plans, seeds, zoo, rings)}
 
 
-def main(cases, *names):
-    nd.warm_up()
-    for name in names or SETS:
-        with result_file(name) as record:
-            SETS[name](Path(cases), record)
-
-
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    run_sets(SETS, *sys.argv[1:])

@@ -9,11 +9,10 @@ import resource
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
-from pathlib import Path
 
 import netdesign as nd
 from benchmarks.cases import every_case, town
-from benchmarks.common import milliseconds, result_file
+from benchmarks.common import milliseconds, run_sets
 from benchmarks.plans import gap_percent
 
 TOWN_CAP, STEINER_CAP, WIND_CAP = 60.0, 10.0, 20.0
@@ -69,12 +68,5 @@ def wind(cases, record):
 SETS = {each.__name__: each for each in (towns, steiner, wind)}
 
 
-def main(cases, *names):
-    nd.warm_up()
-    for name in names or SETS:
-        with result_file(name) as record:
-            SETS[name](Path(cases), record)
-
-
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    run_sets(SETS, *sys.argv[1:])
