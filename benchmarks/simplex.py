@@ -40,6 +40,7 @@ class HighsProgramme:
 
     def __init__(self, cost, rows, rhs, run):
         self._highs, self._run, columns = highspy.Highs(), run, len(cost)
+        self._equations = len(rhs)
         for name, value in {"output_flag": False, "presolve": "off", "simplex_strategy": 1, "threads": 1}.items():
             self._highs.setOptionValue(name, value)
         self._highs.addVars(columns, np.zeros(columns), np.ones(columns))
@@ -50,26 +51,41 @@ class HighsProgramme:
             np.zeros(columns),
             0.0,
         )
-        self.tableau = SimpleNamespace(rows=rows, rhs=rhs, upper=self.upper, dual=np.zeros(len(rhs)))
+        self.rows, self.tableau = rows, SimpleNamespace(rhs=rhs, dual=np.zeros(len(rhs)))
         self._add(rows, rhs, rhs)
 
     def _add(self, rows, lower, upper):
         self._highs.addRows(len(lower), lower, upper, len(rows.value), rows.start[:-1], rows.across, rows.value)
 
-    def slack_rows(self):
-        is_basic, basic = np.zeros(len(self.tableau.rhs), bool), self._highs.getBasicVariables()[1]
-        is_basic[-1 - basic[basic < 0]] = True
-        return is_basic
+    def is_basic(self):
+        columns, basic = len(self.upper), self._highs.getBasicVariables()[1]
+        return np.isin(np.arange(columns + len(self.tableau.rhs)), np.where(basic < 0, columns - 1 - basic, basic))
+
+    def restrict(self, is_free, basis=None):
+        self.upper[:] = is_free
+        if basis:
+            cuts = np.arange(self._equations, len(basis.rhs))
+            self.change_rows(np.arange(self._equations), basis.rows.selected(cuts), basis.rhs[cuts])
+            self._highs.setBasis(basis.statuses)
+
+    def saved(self):
+        size = sum(each.nbytes for each in self.rows) + 56 * len(self.upper)  # About what ours takes.
+        return SimpleNamespace(rows=self.rows, rhs=self.tableau.rhs, statuses=self._highs.getBasis(), nbytes=size)
+
+    def guess_basis(self, columns):
+        basis, status = highspy.HighsBasis(), highspy.HighsBasisStatus
+        basis.col_status = [
+            status.kBasic if each else status.kLower for each in np.isin(range(len(self.upper)), columns)
+        ]
+        basis.row_status, basis.alien = [status.kLower] * len(self.tableau.rhs), True
+        self._highs.setBasis(basis)
 
     def change_rows(self, kept, added, at_least):
         tableau = self.tableau
         dropped = np.setdiff1d(np.arange(len(tableau.rhs)), kept)
         self._highs.deleteRows(len(dropped), dropped)
         self._add(added, at_least, np.full(len(at_least), np.inf))
-        tableau.rows, tableau.rhs = (
-            tableau.rows.selected(kept).followed_by(added),
-            np.append(tableau.rhs[kept], at_least),
-        )
+        self.rows, tableau.rhs = self.rows.selected(kept).followed_by(added), np.append(tableau.rhs[kept], at_least)
 
     def solve(self, cutoff, most_pivots):
         highs, changed, statuses = self._highs, np.flatnonzero(self.upper != self._given), highspy.HighsModelStatus

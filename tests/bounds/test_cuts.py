@@ -65,7 +65,15 @@ def test_the_rows_that_are_found_hold_for_every_flow(both_forms, seed):
     bounds = [planes.bound(99)]
     while len(bounds) < 6 and planes.add_violated(40_000, patience=9):
         bounds.append(planes.bound(99))
-    (start, across, value), rhs = planes.lp.tableau.rows, planes.lp.tableau.rhs
+    (start, across, value), rhs = planes.lp.rows, planes.lp.tableau.rhs
     for row, own in enumerate(map(slice, start, start[1:])):
         assert (flows[:, across[own]] @ value[own]).min() > rhs[row] - 1e-9
     assert bounds[0] < bounds[-1] <= (flows @ programme.corners.cost).min()
+
+
+def test_a_link_that_is_fixed_is_in_use_only_if_it_is_bought(both_forms):
+    links = [(a, b, [(5, 11)], False) for a, b in networks.complete(4)]
+    whole = CornerProgramme.of(RelaxedProblem(Problem(oracle.as_instance(links, "s", "t")), 7, 99, Run(), 256).lp)
+    is_idle = whole.corners.cost[whole.corners.first_corner[:-1]] == 0
+    narrowed = whole.restricted(is_idle | (whole.link_of > 0))
+    assert narrowed.usage(np.ones(len(narrowed.cell_of))).astype(bool).tolist() == [False] + [True] * 5

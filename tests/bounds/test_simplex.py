@@ -52,11 +52,11 @@ def test_rows_and_bounds_that_come_and_go(both_forms, seed):
         if state == OPTIMAL:
             assert lp.objective == pytest.approx(least, abs=1e-5)
             assert equations @ lp.values == pytest.approx(rhs, abs=1e-6)
-        stays = np.flatnonzero(~lp.slack_rows()[len(rhs) :] | (rng.random(len(rows)) < 0.5))
+        stays = np.flatnonzero(~lp.is_basic()[size + len(rhs) :] | (rng.random(len(rows)) < 0.5))
         new, reached = random_rows(rng, size // 4, inside, density)
         lp.change_rows(np.append(np.arange(len(rhs)), len(rhs) + stays), sparse(new), reached - 0.5)
         rows, at_least = np.vstack((rows[stays], new)), np.append(at_least[stays], reached - 0.5)
-        lp.upper[:] = rng.random(size) > (0.9 if turn == 3 else 0.03)
+        lp.restrict(rng.random(size) > (0.9 if turn == 3 else 0.03))
     assert ends == {OPTIMAL, CUT_OFF}
 
 
@@ -67,12 +67,29 @@ def test_a_trial_leaves_no_trace(both_forms):
     assert lp.solve(1e4, 1000) == OPTIMAL
     objective, values = lp.objective, lp.values.copy()
     with lp.trial():
-        lp.upper[values > 0] = 0
+        lp.restrict(values <= 0)
         assert lp.solve(1e4, 3) == UNFINISHED
         assert lp.objective > objective
     pivots = lp.pivots
     assert (lp.solve(1e4, 1000), lp.pivots) == (OPTIMAL, pivots)
     assert lp.values == pytest.approx(values)
+
+
+def test_a_saved_basis_and_a_guessed_one_need_no_pivot(both_forms):
+    rng = np.random.default_rng(1)
+    (rows, rhs), cost = random_rows(rng, 8, rng.random(40) / 2, 0.4), rng.random(40)
+    rows, rhs = np.vstack((rows, rows[0] + rows[1])), np.append(rhs, rhs[0] + rhs[1])
+    lp, other = (LinearProgramme(cost, sparse(rows), rhs, Run()) for _ in range(2))
+    assert lp.solve(1e4, 1000) == OPTIMAL
+    objective, saved = lp.objective, lp.saved()
+    other.guess_basis(np.flatnonzero(lp.is_basic()[:40]))
+    lp.restrict(lp.values <= 0)
+    lp.change_rows(np.arange(9), sparse(np.ones((1, 40))), np.array([15.0]))
+    lp.solve(1e4, 1000)
+    assert lp.objective > objective
+    lp.restrict(np.ones(40, bool), saved)
+    for each in lp, other:
+        assert (each.solve(1e4, 0), each.objective) == (OPTIMAL, pytest.approx(objective))
 
 
 def test_a_singular_basis_names_a_row_without_a_pivot(both_forms):

@@ -10,12 +10,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.bounds.dual_ascent import CutList, DualAscent, TreeBound, add_cut
 from netdesign.graph.shortest_paths import Digraph
 from netdesign.jit.kernel import entry, kernel
-from netdesign.model.arrays import Floats, Ints
+from netdesign.model.arrays import Floats, Ints, Mask
 from netdesign.problem.tuning import DirectedCutsTuning
 from netdesign.runtime.chance import GOLDEN
 from netdesign.runtime.metering import spend
@@ -107,7 +106,7 @@ class DirectedCuts:
         )
         return cuts
 
-    def _renew(self, is_kept: NDArray[np.bool_], cuts: CutList, duals: Floats) -> None:
+    def _renew(self, is_kept: Mask, cuts: CutList, duals: Floats) -> None:
         (first, arcs, sign, least), new = self._rows, cuts.first[: len(duals) + 1]
         sizes, stays = np.append(np.diff(first)[is_kept], np.diff(new)), is_kept.repeat(np.diff(first))
         self._rows = _Rows(

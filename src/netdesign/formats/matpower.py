@@ -16,7 +16,7 @@ from netdesign.intake.grid import grid_of_columns
 from netdesign.intake.node_tables import NodeRows
 from netdesign.intake.read_settings import ReadSettings
 from netdesign.intake.rows import LinkRows
-from netdesign.model.arrays import Floats, Ints
+from netdesign.model.arrays import Floats, Ints, Mask
 from netdesign.model.errors import InputError, first_few, option, quoted, warn
 from netdesign.model.links import Links
 
@@ -56,12 +56,12 @@ class _Group(NamedTuple):
     """Links from one matrix, an entry for each of its rows."""
 
     matrix: Matrix
-    kept: NDArray[np.bool_]
+    kept: Mask
     tail: Ints
     head: Ints
     ratings: list[Floats]
     cost: Floats
-    one_way: NDArray[np.bool_]
+    one_way: Mask
     suffix: str = ""
 
 

@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.geo.components import components
 from netdesign.geo.courses import Courses
 from netdesign.geo.libraries import optional
-from netdesign.model.arrays import Floats, FloatTable, Ints, Table
+from netdesign.model.arrays import Floats, FloatTable, Ints, Mask, Table
 from netdesign.model.lines import owners, runs
 
 TOUCHING = 0.01
@@ -25,7 +24,7 @@ class Taps(NamedTuple):
     """Pairs of nodes that are one, where lines run together."""
 
 
-def tapped(courses: Courses, sites: FloatTable, supplies: NDArray[np.bool_], others: Table, plants: Ints) -> Taps:
+def tapped(courses: Courses, sites: FloatTable, supplies: Mask, others: Table, plants: Ints) -> Taps:
     """Sites that `supplies` marks take any line. The rest take one that is connected to those, or to the `plants`.
 
     `others` has the ends of the links that have no course.

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdesign.jit.kernel import entry, kernel
-from netdesign.model.arrays import Ints, Table
+from netdesign.model.arrays import Ints, Mask, Table
 
 TARGET, NEXT_ARC = range(2)
 """Columns of `Residual.arcs`: where an arc leads, and the next arc from the same node or -1."""
@@ -42,7 +42,7 @@ class Flow(NamedTuple):
     value: int
     edges: NDArray[Any]
     """Each edge's flow, negative where it runs backwards."""
-    source_side: NDArray[np.bool_]
+    source_side: Mask
     """If the value fell short of the limit, the nodes on the source's side of a minimum cut."""
 
 

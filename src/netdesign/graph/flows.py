@@ -27,7 +27,7 @@ from netdesign.graph.decomposition import (
 )
 from netdesign.graph.dinic import Flow, max_flow
 from netdesign.jit.kernel import entry, kernel
-from netdesign.model.arrays import Ints, Table
+from netdesign.model.arrays import Ints, Mask, Table
 from netdesign.model.instance import NOTHING, Instance
 
 
@@ -76,7 +76,7 @@ def link_flows(instance: Instance, choice: Ints, limit: int) -> Flow:
     return max_flow(instance.nodes, ends, capacity, instance.source, instance.sink, limit)
 
 
-def links_across(instance: Instance, source_side: NDArray[np.bool_]) -> Ints:
+def links_across(instance: Instance, source_side: Mask) -> Ints:
     """The links, bought or not, that could carry flow out of a set of nodes."""
     from_inside, to_inside = source_side[instance.tail], source_side[instance.head]
     return np.flatnonzero((from_inside != to_inside) & (from_inside | (instance.directed == 0)))

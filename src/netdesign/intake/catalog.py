@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.intake.columns import amounts_of, packed, selected, summed
 from netdesign.intake.conversion import Converter
@@ -15,7 +14,7 @@ from netdesign.intake.notation import Notation
 from netdesign.intake.preparation import in_service, prepared
 from netdesign.intake.read_settings import ReadSettings
 from netdesign.intake.units import Family
-from netdesign.model.arrays import Ints
+from netdesign.model.arrays import Ints, Mask
 from netdesign.model.errors import InputError, named_in_errors
 from netdesign.model.links import Links
 from netdesign.model.numbers import CEILING, Amounts
@@ -34,7 +33,7 @@ class Sizes(NamedTuple):
     table: TableRead
 
 
-def with_catalog(links: Links, unsized: NDArray[np.bool_], sizes: Sizes) -> Links:
+def with_catalog(links: Links, unsized: Mask, sizes: Sizes) -> Links:
     """Each option marked in `unsized` gives way to the sizes. Its cost multiplies theirs, but for the fixed one."""
     widths = np.where(unsized, len(sizes.names), 1)
     if widths.sum() > MOST_OPTIONS:

@@ -7,7 +7,6 @@ from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.geo.lengths import UNITS_PER_KM, distances
 from netdesign.intake.columns import amounts_of, gaps_as_zero, packed, selected, summed
@@ -20,7 +19,7 @@ from netdesign.intake.preparation import in_service
 from netdesign.intake.read_settings import ReadSettings
 from netdesign.intake.rows import LinkRows
 from netdesign.intake.stretches import least_of_lists
-from netdesign.model.arrays import Ints
+from netdesign.model.arrays import Ints, Mask
 from netdesign.model.cells import Cells, has_no_value, listed
 from netdesign.model.display import counted
 from netdesign.model.errors import InputError, first_few, option, quoted, warn
@@ -39,7 +38,7 @@ class Fields(NamedTuple):
     directed: Ints
     flow_cost: Amounts | None
     reliable: Ints
-    unsized: NDArray[np.bool_]
+    unsized: Mask
     """The rows that take their sizes from the catalog."""
     measured: str
     """The unit, if the costs are lengths that were measured."""
@@ -47,7 +46,7 @@ class Fields(NamedTuple):
     """The roles for which the user gave one number."""
     spare_capacity: Exact | None
     """That of a link which no row gives. None if it takes the catalog's sizes."""
-    priced: NDArray[np.bool_]
+    priced: Mask
     """The rows that have a price of their own, among lengths."""
 
 
@@ -112,8 +111,8 @@ def fields_of(rows: LinkRows, settings: ReadSettings, converter: Converter) -> F
 
 
 def _with_own_prices(
-    rows: LinkRows, lengths: Amounts, is_sized: NDArray[np.bool_], name: str, notation: Notation, converter: Converter
-) -> tuple[Amounts, NDArray[np.bool_]]:
+    rows: LinkRows, lengths: Amounts, is_sized: Mask, name: str, notation: Notation, converter: Converter
+) -> tuple[Amounts, Mask]:
     """Beside a catalog a length is no price, so a link with its own capacity pays what its `cost` says."""
     grid, priced = rows.grid, np.zeros(len(rows), bool)
     if is_sized.any() and (position := grid.use("cost of links with a capacity", "cost")) is not None:
@@ -244,7 +243,7 @@ def _by_distance(rows: LinkRows, unit: str) -> _AmountColumn:
 
 def _left_to_catalog(
     rows: LinkRows, capacity: _AmountColumn | Amounts, settings: ReadSettings
-) -> tuple[_AmountColumn | Amounts, NDArray[np.bool_]]:
+) -> tuple[_AmountColumn | Amounts, Mask]:
     """The capacities with 0 in each gap that the catalog is to fill, and where those are."""
     is_wanted = settings.catalog is not None
     if settings.default_capacity is not None and is_wanted:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.geo.components import components
 from netdesign.geo.courses import SHARE, Courses, courses_of
@@ -20,7 +19,7 @@ from netdesign.intake.pieces import Pieces
 from netdesign.intake.read_settings import ReadSettings
 from netdesign.intake.rows import LinkRows
 from netdesign.intake.sites import Sites
-from netdesign.model.arrays import Floats, FloatTable, Ints, Table
+from netdesign.model.arrays import Floats, FloatTable, Ints, Mask, Table
 from netdesign.model.display import counted
 from netdesign.model.errors import InputError, first_few, named_in_errors, option, quoted, warn
 from netdesign.model.lines import Lines
@@ -157,7 +156,7 @@ def _attach(survey: _Survey, rows: LinkRows, sites: Sites, distance: float) -> t
     return pairs[~is_on], taps.metres[~is_on], Attached(len(pairs), round(float(taps.metres.max()), 2), farthest)
 
 
-def _too_far(sites: Sites, metres: Floats, is_far: NDArray[np.bool_], where: str) -> str:
+def _too_far(sites: Sites, metres: Floats, is_far: Mask, where: str) -> str:
     far = np.flatnonzero(is_far)[np.argsort(-metres[is_far], kind="stable")].tolist()
     table, row = sites.row_of(sites.apart[far[0]])
     where += (
@@ -188,7 +187,7 @@ def _unattached(rows: LinkRows, data: NodeData, sites: Sites, survey: _Survey | 
             same.append(np.column_stack((taps.nodes, sites.apart))[~is_apart])
             metres = _taps(survey, rows, sites, sites.having("supply")).metres
 
-    def advice(wanted: NDArray[np.bool_]) -> str:
+    def advice(wanted: Mask) -> str:
         if metres is None:
             return f"to link such sites to the nearest line, give the most metres with {option('attach')}"
         return _too_far(sites, metres, wanted, "not on a node")

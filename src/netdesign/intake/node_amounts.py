@@ -4,11 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.intake.columns import amounts_of, packed, selected, summed
 from netdesign.intake.notation import Notation
-from netdesign.model.arrays import Ints
+from netdesign.model.arrays import Ints, Mask
 from netdesign.model.cells import Cells, listed
 from netdesign.model.numbers import Amounts
 
@@ -52,7 +51,7 @@ def entries_of(
     ]
 
 
-def _without_signs(cells: Cells) -> tuple[Cells, NDArray[np.bool_]]:
+def _without_signs(cells: Cells) -> tuple[Cells, Mask]:
     if isinstance(cells, np.ndarray) and (np.abs(cells) < 0).sum() == 0:  # The least integer has no opposite.
         return np.abs(cells), cells < 0
     cells = listed(cells)

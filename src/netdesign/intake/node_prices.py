@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, NoReturn
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.intake.columns import amounts_of, packed, selected, summed
 from netdesign.intake.conversion import Converter
@@ -15,13 +14,11 @@ from netdesign.intake.node_tables import NodeRows
 from netdesign.intake.notation import Notation, argument, is_number
 from netdesign.intake.read_settings import ReadSettings
 from netdesign.intake.units import Family
-from netdesign.model.arrays import Ints
+from netdesign.model.arrays import Ints, Mask
 from netdesign.model.cells import has_no_value, listed
 from netdesign.model.errors import InputError, named_in_errors, option, quoted
 from netdesign.model.links import PRICES, Links
 from netdesign.model.numbers import Amounts
-
-Mask = NDArray[np.bool_]
 
 
 class _Priced(NamedTuple):

@@ -8,7 +8,6 @@ from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.geo.libraries import INSTALL, optional
 from netdesign.geo.line_ends import decimals_of
@@ -22,7 +21,7 @@ from netdesign.intake.node_amounts import Entries
 from netdesign.intake.notation import is_number
 from netdesign.intake.preparation import in_service, prepared
 from netdesign.intake.read_settings import ReadSettings
-from netdesign.model.arrays import FloatTable, Ints
+from netdesign.model.arrays import FloatTable, Ints, Mask
 from netdesign.model.cells import as_text, is_blank, listed
 from netdesign.model.errors import InputError, named_in_errors, option, quoted, warn
 from netdesign.model.lookup import NodeNames
@@ -54,7 +53,7 @@ class NodeRows:
     """Its amounts, by row."""
 
     @property
-    def in_service(self) -> NDArray[np.bool_]:
+    def in_service(self) -> Mask:
         with named_in_errors(self.grid.name):
             return in_service(self.grid, len(self.nodes))
 

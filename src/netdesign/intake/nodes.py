@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.geo.places import Places
 from netdesign.intake.columns import gaps_as_zero, selected
@@ -21,6 +20,7 @@ from netdesign.intake.node_prices import prices_of
 from netdesign.intake.node_tables import NodeRows, node_table, why_unplaced
 from netdesign.intake.notation import Notation, is_number
 from netdesign.intake.read_settings import ReadSettings
+from netdesign.model.arrays import Mask
 from netdesign.model.cells import has_no_value
 from netdesign.model.errors import InputError, first_few, named_in_errors, option, quoted, warn
 from netdesign.model.links import PRICES, Links
@@ -179,7 +179,7 @@ def _with_amounts(data: NodeData, settings: ReadSettings) -> NodeData:
     return replace(data, tables=tables, for_all=for_all, fault=fault)
 
 
-def _among(part: Entries, kept: NDArray[np.bool_]) -> Entries:
+def _among(part: Entries, kept: Mask) -> Entries:
     return part._replace(nodes=part.nodes[kept], amounts=selected(part.amounts, kept))
 
 

@@ -12,7 +12,7 @@ from netdesign.geo.lengths import UNITS_PER_KM, whole_lengths
 from netdesign.intake.columns import selected, summed
 from netdesign.intake.fields import Fields
 from netdesign.intake.rows import LinkRows
-from netdesign.model.arrays import Floats, FloatTable, Ints, Table
+from netdesign.model.arrays import Floats, FloatTable, Ints, Mask, Table
 from netdesign.model.errors import InputError, quoted, warn
 from netdesign.model.lines import Lines
 from netdesign.model.numbers import Amounts, Exact, common_unit
@@ -32,7 +32,7 @@ class Pieces(NamedTuple):
     lines: Lines
     twin: Ints
     """A number that it shares with the pieces that run the same way."""
-    reliable: NDArray[np.bool_]
+    reliable: Mask
     """For the link of a site."""
 
     def picked(self, kept: Ints) -> "Pieces":
@@ -139,7 +139,7 @@ def _measured(unit: str, costs: Amounts, pieces: Pieces, rows: LinkRows) -> Amou
     return summed(parts, len(lengths))
 
 
-def _shared(amounts: Amounts, pieces: Pieces, is_typical: NDArray[np.bool_]) -> Amounts:
+def _shared(amounts: Amounts, pieces: Pieces, is_typical: Mask) -> Amounts:
     """By length, so that a line's pieces add up to it exactly. A new link gets the median price of a metre."""
     unit, paid = Fraction(common_unit([amounts.unit, 1])), np.sort(amounts.units[amounts.units > 0])
     while len(paid) and int(paid[len(paid) // 2]) * amounts.unit < 1000 * unit:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.intake.designs import as_network
 from netdesign.intake.doubts import is_off
@@ -12,6 +11,7 @@ from netdesign.intake.grid import Grid, with_column
 from netdesign.intake.headers import QUANTITIES, compact, is_called, loose
 from netdesign.intake.margins import without_margins
 from netdesign.intake.read_settings import ReadSettings
+from netdesign.model.arrays import Mask
 from netdesign.model.cells import as_text, has_no_value, listed, spreadsheet_errors
 from netdesign.model.errors import InputError, quoted
 
@@ -41,7 +41,7 @@ def prepared(
     return as_network(_with_twins_merged(replace(grid, headers=headers)), settings)
 
 
-def in_service(grid: Grid, count: int) -> NDArray[np.bool_]:
+def in_service(grid: Grid, count: int) -> Mask:
     """All rows but those whose `in_service` says no. It may hold anything else, such as a year."""
     if (position := grid.use("in_service", "in_service")) is None:
         return np.ones(count, bool)

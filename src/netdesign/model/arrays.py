@@ -13,3 +13,6 @@ Table = Annotated[NDArray[np.int64], 2, "int64"]
 
 Floats = Annotated[NDArray[np.float64], 1, "float64"]
 FloatTable = Annotated[NDArray[np.float64], 2, "float64"]
+
+Mask = NDArray[np.bool_]
+"""Which of some things are meant. No kernel takes one."""

@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.model.arrays import Ints, Table
+from netdesign.model.arrays import Ints, Mask, Table
 from netdesign.model.balances import Balance, NodeColumns, balance_table, node_balances
 from netdesign.model.display import MOST_ROWS, DisplayTable, how_solved, node_names, printable
 from netdesign.model.kept_columns import kept_at
@@ -188,7 +188,7 @@ class Purchases(NamedTuple):
         """Those nodes with their exact amounts."""
         return node_balances(self.nodes, self.capacity_unit, self.cost_unit) if self.nodes else []
 
-    def in_limiting_cut(self) -> NDArray[np.bool_]:
+    def in_limiting_cut(self) -> Mask:
         """For each link of the design. Where every demand is served or paid for, no link limits the flow."""
         if self.nodes:
             terminals, served = self.nodes.terminals, sum(self.nodes.served.tolist()) * self.capacity_unit

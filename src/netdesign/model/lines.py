@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.model.arrays import FloatTable, Ints
+from netdesign.model.arrays import FloatTable, Ints, Mask
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Lines:
         return len(self.first_part) - 1
 
     @property
-    def drawn(self) -> NDArray[np.bool_]:
+    def drawn(self) -> Mask:
         return np.diff(self.first_part) > 0
 
     def parts(self, line: int) -> list[list[list[float]]]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from netdesign.model.arrays import Mask
 from netdesign.model.numbers import Amounts, Exact
 
 
@@ -51,9 +52,9 @@ class NodeCosts(NamedTuple):
     open_cost: NDArray[Any]
     supply_cost: NDArray[Any]
     unserved_cost: NDArray[Any]
-    is_open: NDArray[np.bool_]
+    is_open: Mask
     """Whether it supplies anything, if only after a failure."""
-    is_left_out: NDArray[np.bool_]
+    is_left_out: Mask
 
     @property
     def total(self) -> NDArray[Any]:

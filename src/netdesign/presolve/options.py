@@ -1,21 +1,18 @@
 """An instance on some of its options only. Every reduction that drops links builds on this."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from netdesign.model.arrays import Ints
+from netdesign.model.arrays import Ints, Mask
 from netdesign.model.instance import NOTHING, Instance
 from netdesign.presolve.reduction import Reduction
 from netdesign.problem.balances import BACKWARDS, FORWARDS
 from netdesign.problem.problem import Candidate, Problem
 
-Kept = NDArray[np.bool_]
-
 
 class Selection:
     """`instance` has the options that are kept, on the `links` of the whole that have any."""
 
-    def __init__(self, whole: Instance, is_kept: Kept, ways: Ints | None = None) -> None:
+    def __init__(self, whole: Instance, is_kept: Mask, ways: Ints | None = None) -> None:
         """`ways` may narrow each link to one direction."""
         self._whole, self._options = whole, (options := np.flatnonzero(is_kept))
         counts = np.diff(np.searchsorted(options, whole.start))
@@ -42,7 +39,7 @@ class Selection:
         return choice
 
 
-def options_of(instance: Instance, links: Kept) -> Kept:
+def options_of(instance: Instance, links: Mask) -> Mask:
     return np.repeat(links, np.diff(instance.start))
 
 
@@ -61,7 +58,7 @@ def without_idle_nodes(instance: Instance) -> Instance:
 class OnOptions(Reduction):
     """The same question on fewer options."""
 
-    def __init__(self, whole: Problem, is_kept: Kept, keeps_below: int = 0, ways: Ints | None = None) -> None:
+    def __init__(self, whole: Problem, is_kept: Mask, keeps_below: int = 0, ways: Ints | None = None) -> None:
         self._selection, self.keeps_below = Selection(whole.instance, is_kept, ways), keeps_below
         self.problem = Problem(without_idle_nodes(self._selection.instance))
 

@@ -5,7 +5,6 @@ parts are joined first to keep the tree shallow. What is left of any other netwo
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.graph.decomposition import KIND, LINK, SERIES
 from netdesign.graph.reduction import (
@@ -26,7 +25,7 @@ from netdesign.graph.reduction import (
     keep_node,
 )
 from netdesign.jit.kernel import entry, kernel
-from netdesign.model.arrays import Ints, Table
+from netdesign.model.arrays import Ints, Mask, Table
 from netdesign.model.instance import Instance
 from netdesign.problem.balances import Balances
 
@@ -60,7 +59,7 @@ class ReductionTree:
         is_pendant = self.parts[roots, _IS_PENDANT] == 1
         self.pendant_roots, self.core_roots = roots[is_pendant], roots[~is_pendant]
 
-    def is_in_core(self) -> NDArray[np.bool_]:
+    def is_in_core(self) -> Mask:
         """For each link."""
         roots = self.parts[: self._links, ROOT]
         return (roots >= 0) & (self.parts[roots, _IS_PENDANT] == 0)

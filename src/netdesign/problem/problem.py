@@ -12,7 +12,7 @@ from netdesign.graph.decomposition import FIRST, FROM, KIND, MESH, STOP, TO
 from netdesign.graph.failures import flows_after_failure
 from netdesign.graph.flows import Throughput, link_flows, measure, route
 from netdesign.graph.min_cost_flow import cheapest_flow
-from netdesign.model.arrays import Ints
+from netdesign.model.arrays import Ints, Mask
 from netdesign.model.instance import NOTHING, Instance
 from netdesign.problem.options import choice_for
 from netdesign.problem.prices import prices_as_links
@@ -152,7 +152,7 @@ class Problem:
         flows = cheapest.link_flows if cheapest else link_flows(self.linked, self.on_linked(choice), flow).edges
         return flows[: len(choice)]
 
-    def links_in_use(self, choice: Ints, flow: int) -> NDArray[np.bool_]:
+    def links_in_use(self, choice: Ints, flow: int) -> Mask:
         """A design takes every option that is free to build. With flow costs, most of those are of no use to it."""
         return np.asarray(self.flows(choice, flow) != 0 if self.linked.has_flow_costs else choice != NOTHING)
 

@@ -297,11 +297,11 @@ class CutsTuning(NamedTuple):
     """Branching starts after so many rounds of cuts, once the last third has closed less of the gap than this."""
     gain_of_branching: float = 0.08
     """Or less than this share of the mean cost of a link, which is about what a branch gains."""
-    separation_share: float = 1.8
+    separation_share: float = 1.2
     """The search for inequalities may take so many times the work of solving with them."""
-    narrow_below: float = 0.7
+    narrow_below: float = 0.85
     """The programme is written anew once only this share of its cells is left."""
-    work_per_node: int = 60_000
+    work_per_node: int = 40_000
     """The least that a search for inequalities gets."""
     found_per_node: int = 12
     most_found: int = 2500
@@ -319,7 +319,7 @@ class CutsTuning(NamedTuple):
     pooled_per_corner: int = 200
     most_pooled: int = 2_000_000
     """The pool's size, in entries."""
-    patience: int = 8
+    patience: int = 4
     """The tree keeps slack inequalities for so many changes."""
     reliable_after: int = 2
     """A split's pseudo-costs are believed once they have so many samples. Until then it is tried."""

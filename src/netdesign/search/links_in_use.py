@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from netdesign.model.arrays import Floats
-from netdesign.presolve.options import Kept, OnOptions, options_of
+from netdesign.model.arrays import Floats, Mask
+from netdesign.presolve.options import OnOptions, options_of
 from netdesign.presolve.reduction import Subproblem
 from netdesign.problem.engine import Engine, advance_for
 from netdesign.problem.incumbent import Incumbent
@@ -22,7 +22,7 @@ class LinksInUse:
         self._incumbent, self._run, self._tuning = incumbent, run, tuning.links_in_use
         self._began = self._next_look = run.work
 
-    def search(self, usage: Floats, work: int, by: str, sure: Kept | None = None) -> Generator[None, None, bool]:
+    def search(self, usage: Floats, work: int, by: str, sure: Mask | None = None) -> Generator[None, None, bool]:
         """Try ever more links, a round each, until so much work is not enough. Returns whether it was for any.
 
         `usage` says how far each link is used, from 0 to 1. The incumbent's links are added, as either design may be
@@ -47,7 +47,7 @@ class LinksInUse:
             was_enough = True
         return was_enough
 
-    def _promising(self, usage: Floats, sure: Kept | None) -> Iterator[Kept]:
+    def _promising(self, usage: Floats, sure: Mask | None) -> Iterator[Mask]:
         incumbent, links, tried = self._incumbent, np.zeros(len(usage), bool), -1
         if sure is not None:
             yield (links := sure)

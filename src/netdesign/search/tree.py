@@ -46,7 +46,7 @@ class Tree(Generic[State, Solved]):
         self._heap: list[tuple[int, float, int, Branch[State]]] = []
         self._stack: list[Branch[State]] = []
         """The branches that go before any in the heap, last first."""
-        self._newest_first, self._bytes = itertools.count(0, -1), 0
+        self._newest_first, self.bytes = itertools.count(0, -1), 0
         self.least_bound = 0
         """Of the open branches."""
         self.has_gone_depth_first = False
@@ -57,7 +57,7 @@ class Tree(Generic[State, Solved]):
         self._open([root], incumbent.allowed)
         while self._stack or self._heap:
             branch = self._stack.pop() if self._stack else heapq.heappop(self._heap)[-1]
-            self._bytes -= branch.size + _BYTES_PER_BRANCH
+            self.bytes -= branch.size + _BYTES_PER_BRANCH
             if branch.bound > incumbent.allowed:
                 continue
             solved = yield from self._bound(branch)
@@ -65,7 +65,7 @@ class Tree(Generic[State, Solved]):
                 return
             self._open(children, incumbent.allowed)
             incumbent.prove(self.least_bound, by)
-            if self._bytes > self._tuning.most_bytes or not run.affords(self._bytes):
+            if self.bytes > self._tuning.most_bytes or not run.affords(self.bytes):
                 return
             yield
         incumbent.prove(incumbent.allowed + 1, by)
@@ -77,8 +77,8 @@ class Tree(Generic[State, Solved]):
     def _open(self, children: list[Branch[State]], allowed: int) -> None:
         children = [child for child in children if child.bound <= allowed]
         self.least_bound = least = self.least_waiting(min((each.bound for each in children), default=allowed + 1))
-        self._bytes += sum(child.size + _BYTES_PER_BRANCH for child in children)
-        if self._bytes > self._tuning.depth_first_from * self._tuning.most_bytes:
+        self.bytes += sum(child.size + _BYTES_PER_BRANCH for child in children)
+        if self.bytes > self._tuning.depth_first_from * self._tuning.most_bytes:
             self.has_gone_depth_first, dives = True, len(children)
         else:
             dives = int(bool(children) and children[0].bound - least <= self._tuning.dive_within * (allowed - least))

@@ -8,9 +8,8 @@ import heapq
 from collections import defaultdict
 
 import numpy as np
-from numpy.typing import NDArray
 
-from netdesign.model.arrays import Ints
+from netdesign.model.arrays import Ints, Mask
 from netdesign.model.instance import Instance
 from netdesign.problem.engine import Engine, settle
 from netdesign.problem.incumbent import Incumbent, Question
@@ -34,7 +33,7 @@ def cheapest_unbounded_design(problem: Problem, engine: Engine, run: Run) -> Ver
     return None if choice is None else verify(problem, choice[: len(problem.largest)])
 
 
-def _surviving_paths(instance: Instance, is_infinite: NDArray[np.bool_], engine: Engine, run: Run) -> Ints | None:
+def _surviving_paths(instance: Instance, is_infinite: Mask, engine: Engine, run: Run) -> Ints | None:
     capacity, surviving = is_infinite.astype(np.int64), (is_infinite & (instance.surviving > 0)).astype(np.int64)
     paths = Problem(instance._replace(capacity=capacity, surviving=surviving, flow_cost=capacity[:0], unlimited=2))
     if not paths.most_flow:

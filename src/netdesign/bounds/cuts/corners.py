@@ -11,16 +11,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.bounds.flow.relaxation import BALANCE, FIRST_CELL, HEAD, LAST_CELL, TAIL, FlowRelaxation
 from netdesign.bounds.simplex.sparse import Sparse, add_line, fill
 from netdesign.functions.steps import END, SLOPE, START, VALUE
 from netdesign.jit.kernel import entry
-from netdesign.model.arrays import Floats, Ints, Table
-
-Mask = NDArray[np.bool_]
-"""Which cells may still be used."""
+from netdesign.model.arrays import Floats, Ints, Mask, Table
 
 
 class Corners(NamedTuple):
@@ -85,7 +81,8 @@ class CornerProgramme:
 
     def usage(self, values: Floats) -> Floats:
         """For each link of the relaxation, how far a solution has bought it, from 0 to 1."""
-        corners, usage = self.corners, np.ones(len(self.whole.links))
+        corners, usage, (cells, links) = self.corners, np.zeros(len(self.whole.links)), self._fixed
+        usage[links] = self.whole.cells[cells][:, [END, VALUE]].any(axis=1)
         # A corner counts in full if it has flow for nothing, and not at all if it is the empty one.
         least_cost = np.minimum.reduceat(corners.cost, corners.first_corner[:-1])[self.cell_of]
         weights = np.where(least_cost > 0, values, (values > 1e-9) & (corners.flow != 0))

@@ -1,19 +1,20 @@
 """The linear programme with its inequalities: it adds those that are violated, and drops those that are slack."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.bounds.cuts.corners import CornerProgramme, Mask, lagrangian_bound
+from netdesign.bounds.cuts.corners import CornerProgramme, lagrangian_bound
 from netdesign.bounds.cuts.inequalities import NODES_PER_WORD, Found, choose_diverse
 from netdesign.bounds.cuts.pool import Cuts, Pool
 from netdesign.bounds.cuts.separation import separate
 from netdesign.bounds.cuts.support import Support, find_support
 from netdesign.bounds.cuts.walks import Walk
 from netdesign.bounds.simplex.pivoting import CUT_OFF
-from netdesign.bounds.simplex.programme import LinearProgramme
+from netdesign.bounds.simplex.programme import Basis, LinearProgramme
 from netdesign.bounds.simplex.sparse import Sparse
-from netdesign.model.arrays import Floats, Ints, Table
+from netdesign.model.arrays import Floats, Ints, Mask, Table
 from netdesign.problem.tuning import Tuning
 from netdesign.runtime.run import Run
 
@@ -21,6 +22,14 @@ _SCALED_COST = 1000
 """What the allowed cost is scaled to, as the simplex method's tolerances are absolute."""
 
 _BYTES_PER_POOLED, _BYTES_PER_CORNER = 48, 400
+
+
+class Snapshot(NamedTuple):
+    """The programme's rows and basis, to go on from later."""
+
+    basis: Basis
+    origins: Table
+    ages: Ints
 
 
 class CuttingPlanes:
@@ -57,8 +66,12 @@ class CuttingPlanes:
         """Of each cell."""
         return np.add.reduceat(self.lp.values, self._corners.first_corner[:-1])
 
-    def restrict(self, mask: Mask) -> None:
-        self.lp.upper[:] = mask[self.programme.cell_of]
+    def restrict(self, mask: Mask, snapshot: Snapshot | None = None) -> None:
+        basis, self._origins, self._ages = snapshot or (None, self._origins, self._ages)
+        self.lp.restrict(mask[self.programme.cell_of], basis)
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(self.lp.saved(), self._origins, self._ages)
 
     def estimate(self, allowed: int, most_pivots: int) -> float:
         state = self.lp.solve((allowed + 0.5) / self._unit, most_pivots)
@@ -76,7 +89,7 @@ class CuttingPlanes:
 
     def proved(self) -> float:
         """The bound that the latest duals prove."""
-        rows, rhs, upper = self.lp.tableau.rows, self.lp.tableau.rhs, self.lp.tableau.upper
+        rows, rhs, upper = self.lp.rows, self.lp.tableau.rhs, self.lp.upper
         self._run.count(2 * len(rows.value) + 4 * len(self._earned) + 10_000)
         dual = self.lp.tableau.dual * self._unit
         return lagrangian_bound(self._corners, rows, rhs, dual, upper, self._earned, self.penalty)
@@ -111,21 +124,20 @@ class CuttingPlanes:
     def narrowed(self, mask: Mask, new: CornerProgramme, allowed: int) -> "CuttingPlanes":
         """The same on these cells only, with the inequalities that bind."""
         old, other, binding = self.programme, CuttingPlanes(new, allowed, self._run, self._tuning), self._binding()
-        rows = self.lp.tableau.rows.selected(binding + self._equations)
+        rows = self.lp.rows.selected(binding + self._equations)
         is_kept = np.isin(old.cells, new.cells)[old.cell_of]
-        is_fixed, stays = mask[old.cell_of] & ~is_kept, is_kept[rows.across]
+        is_fixed, left = mask[old.cell_of] & ~is_kept, rows.only_at(is_kept)
         row_of = np.repeat(np.arange(len(binding)), np.diff(rows.start))
         given = np.bincount(row_of, rows.value * is_fixed[rows.across], len(binding))
         cuts = Cuts(
-            Sparse(
-                np.append(0, stays.cumsum())[rows.start], (is_kept.cumsum() - 1)[rows.across[stays]], rows.value[stays]
-            ),
+            left._replace(across=(is_kept.cumsum() - 1)[left.across]),
             self.lp.tableau.rhs[binding + self._equations] - given - 1e-12 * (1 + given),
             _on_fewer_nodes(self._origins[binding], np.searchsorted(old.nodes, new.nodes)),
         )
         other._caution = self._caution
         other._change_rows(cuts, 0)
         other._pool.add(cuts)
+        other.lp.guess_basis(np.flatnonzero(self.lp.is_basic()[: len(is_kept)][is_kept]))
         return other
 
     def _recalled(self) -> Cuts:
@@ -133,7 +145,10 @@ class CuttingPlanes:
         return self._diverse(self._pool.cuts, self._pool.violated(self.lp.values, self._tuning.cuts.worth_recalling))
 
     def _binding(self) -> Ints:
-        return np.flatnonzero(~self.lp.slack_rows()[self._equations :])
+        return np.flatnonzero(~self._is_slack())
+
+    def _is_slack(self) -> Mask:
+        return self.lp.is_basic()[len(self.lp.values) + self._equations :]
 
     def _diverse(self, cuts: Cuts, order: Ints) -> Cuts:
         chosen, values, most_shared = np.empty_like(order), self.lp.values, self._tuning.cuts.most_shared
@@ -141,12 +156,12 @@ class CuttingPlanes:
         return cuts.selected(chosen[:count])
 
     def _change_rows(self, added: Cuts, patience: int) -> None:
-        ages = (self._ages + 1) * self.lp.slack_rows()[self._equations :]
+        ages = (self._ages + 1) * self._is_slack()
         kept = np.flatnonzero(ages <= patience)
         self.lp.change_rows(np.append(np.arange(self._equations), self._equations + kept), added.rows, added.at_least)
         self._origins = np.concatenate((self._origins[kept], added.origins))
         self._ages = np.append(ages[kept], np.zeros(len(added.origins), np.int64))
-        self._run.count(10 * len(self.lp.tableau.rows.value) + 200_000)
+        self._run.count(5 * len(self.lp.rows.value) + 140_000)
 
 
 def _on_fewer_nodes(origins: Table, nodes: Ints) -> Table:

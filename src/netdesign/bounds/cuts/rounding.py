@@ -9,7 +9,7 @@ That gives the dicut inequalities of Ortega and Wolsey (2003) and, with shifts, 
 Leung and Phillips (2000). Whole numbers are held in floats here, which is exact below 2^53.
 """
 
-import math
+import numpy as np
 
 from netdesign.jit.kernel import kernel
 
@@ -17,36 +17,32 @@ NO_DIVISOR = 0.0
 
 
 @kernel
-def _zigzag(x: float, divisor: float, remainder: float) -> float:
-    if divisor == NO_DIVISOR:
-        return min(max(x / remainder, 0.0), 1.0)
-    past = x - divisor * math.floor(x / divisor)
-    return past / remainder if past <= remainder else (divisor - past) / (divisor - remainder)
+def remainder_of(need: float, divisor: float) -> float:
+    """If it is 0, there is no inequality. With no divisor it may be negative, and ψ then rises leftwards."""
+    return need if divisor == NO_DIVISOR else need - divisor * np.floor(need / divisor)
 
 
 @kernel
-def remainder_of(need: float, divisor: float) -> float:
-    """If it is 0, there is no inequality. With no divisor it may be negative, and ψ then rises leftwards."""
-    return need if divisor == NO_DIVISOR else need - divisor * math.floor(need / divisor)
+def _up_to_peak(x: float, divisor: float, remainder: float) -> float:
+    """ψ between the peak before 0 and the one after it."""
+    return max(x / remainder, 0.0 if divisor == NO_DIVISOR else x / (remainder - divisor))
 
 
 @kernel
 def line_above(low: float, high: float, at: float, divisor: float, remainder: float) -> tuple[float, float]:
     """Of the lines that are above ψ from `low` to `high`, the lowest at `at`. Returns its values at the two ends."""
-    first = last = remainder
-    if divisor != NO_DIVISOR:
-        first += divisor * math.ceil((low - remainder) / divisor)
-        last += divisor * math.floor((high - remainder) / divisor)
-    elif remainder > 0:
-        last = max(first, high)
+    if divisor == NO_DIVISOR:
+        at_low, at_high = min(max(low / remainder, 0.0), 1.0), min(max(high / remainder, 0.0), 1.0)
+        first, last = (remainder, max(remainder, high)) if remainder > 0 else (min(remainder, low), remainder)
     else:
-        first = min(last, low)
+        first = remainder + divisor * np.ceil((low - remainder) / divisor)
+        last = remainder + divisor * np.floor((high - remainder) / divisor)
+        at_low = _up_to_peak(low - first + remainder, divisor, remainder)
+        at_high = _up_to_peak(high - last + remainder - divisor, divisor, remainder)
     if first > high or last < low:  # With no peak between them, ψ is convex.
-        return _zigzag(low, divisor, remainder), _zigzag(high, divisor, remainder)
+        return at_low, at_high
     if low < first and (at < first or first == high):
-        value = _zigzag(low, divisor, remainder)
-        return value, 1 + (1 - value) * (high - first) / (first - low)
+        return at_low, 1 + (1 - at_low) * (high - first) / (first - low)
     if last < high and (at > last or last == low):
-        value = _zigzag(high, divisor, remainder)
-        return 1 + (1 - value) * (last - low) / (high - last), value
+        return 1 + (1 - at_high) * (last - low) / (high - last), at_high
     return 1.0, 1.0

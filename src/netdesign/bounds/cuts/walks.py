@@ -35,7 +35,7 @@ NEVER = 2.0
 """A weight that no cell has. As `firm_from`, it keeps every shift at the idle flow."""
 
 _MOST_DIVISORS = 6
-_WORK_PER_TERM = 42
+_WORK_PER_TERM = 24
 
 
 class Walk(NamedTuple):

@@ -63,7 +63,7 @@ def _load(matrix: Sparse, basic: Ints, active: Active) -> None:
         rows[line, _LENGTH], rows[line, _ROOM], rows[line, _PIVOT], columns[line, _PIVOT] = 0, 0, -1, -1
         active.remaining[line], active.place[line] = line, -1
     for column in range(len(basic)):
-        first, stop = matrix.start[basic[column]], matrix.start[basic[column] + 1]
+        first, stop = matrix.start[max(basic[column], 0)], matrix.start[basic[column] + 1]
         require(free + stop - first, len(active.row_of))
         columns[column, _FIRST] = free
         columns[column, _LENGTH] = columns[column, _ROOM] = columns[column, _COUNT] = stop - first
@@ -237,7 +237,7 @@ def _write_upper(active: Active, out: Factors) -> None:
 
 @entry
 def factorise(matrix: Sparse, basic: Ints, active: Active, out: Factors) -> bool:
-    """Factorise these columns, and reorder `basic` by position.
+    """Factorise these columns, and reorder `basic` by position. A -1 stands for an empty column.
 
     If they are singular, returns False, and `basic` has -1 for each row that had no pivot.
     """

@@ -47,7 +47,7 @@ class Tableau(NamedTuple):
     move: Floats
     """1 for a variable that may rise from its bound, -1 for one that may fall, and 0 if it is basic or fixed."""
     weight: Floats
-    """For a basic variable: the squared norm of its row of the inverse."""
+    """For a basic variable: the squared norm of its row of the inverse, or 0 if that is yet to be found."""
     basic: Ints
     basic_value: Floats
     basic_lower: Floats
@@ -77,10 +77,20 @@ def _refactorise(lp: Tableau, factors: Factors, active: Active) -> None:
         for row in range(len(lp.basic)):
             if lp.basic[row] < 0:
                 lp.basic[row] = len(lp.cost) - len(lp.basic) + row
-                lp.weight[lp.basic[row]] = 1.0
+                lp.weight[lp.basic[row]] = 0.0
     lp.counts[IS_FACTORISED] = 1
     lp.counts[FACTORISATIONS] += 1
     factors.counts[WEAR] = -factors.counts[WORK] - 2 * len(lp.rows.value)
+
+
+@kernel
+def _find_inverse_row(factors: Factors, scratch: PivotScratch, position: int) -> float:
+    """Output: `inverse_row`. Returns its squared norm."""
+    scratch.zeros_by_pivot[factors.pivot_of[position]], norm = 1.0, 0.0
+    solve_backward(factors, scratch.zeros_by_pivot, scratch.inverse_row)
+    for value in scratch.inverse_row:
+        norm += value * value
+    return norm
 
 
 @kernel
@@ -159,10 +169,9 @@ def _entering(lp: Tableau, scratch: PivotScratch, sign: float) -> int:
 
 @kernel
 def _update_weights(lp: Tableau, factors: Factors, scratch: PivotScratch, position: int, entering: int) -> None:
-    norm, column = 0.0, scratch.column
+    norm, column = lp.weight[lp.basic[position]], scratch.column
     for row in range(len(column)):
         scratch.zeros[row] = scratch.inverse_row[row]
-        norm += scratch.inverse_row[row] * scratch.inverse_row[row]
     solve_forward(factors, scratch.zeros, False, scratch.solved)
     inverse = 1 / column[position]
     for row in range(len(column)):
@@ -216,6 +225,9 @@ def optimise(
         factors.counts[WORK] = 0
         if not lp.counts[IS_FACTORISED] or not can_update(factors) or (is_worn(factors) and not is_trial):
             _refactorise(lp, factors, active)
+            for position in range(len(lp.basic)):
+                if lp.weight[lp.basic[position]] == 0:
+                    lp.weight[lp.basic[position]] = _find_inverse_row(factors, scratch, position)
             _compute_duals(lp, factors, scratch)
             factors.counts[WORK] += _price(lp, lp.dual, scratch.row)
             for variable in range(len(lp.cost)):
@@ -233,8 +245,7 @@ def optimise(
         value = lp.basic_value[position]
         sign = 1.0 if value > lp.basic_upper[position] else -1.0
         excess = max(lp.basic_lower[position] - value, value - lp.basic_upper[position])
-        scratch.zeros_by_pivot[factors.pivot_of[position]] = 1.0
-        solve_backward(factors, scratch.zeros_by_pivot, scratch.inverse_row)
+        lp.weight[lp.basic[position]] = _find_inverse_row(factors, scratch, position)
         factors.counts[WORK] += _price(lp, scratch.inverse_row, scratch.row) + 2 * len(lp.cost) + 8 * len(lp.basic)
         entering = _entering(lp, scratch, sign)
         if entering < 0:

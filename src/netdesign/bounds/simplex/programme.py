@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from netdesign.bounds.simplex.elimination import Active
 from netdesign.bounds.simplex.factors import MOST_UPDATES, Factors
 from netdesign.bounds.simplex.pivoting import FACTORISATIONS, IS_FACTORISED, PIVOTS, PivotScratch, Tableau, optimise
 from netdesign.bounds.simplex.sparse import Sparse, transpose
-from netdesign.model.arrays import Floats, FloatTable, Ints
+from netdesign.model.arrays import Floats, FloatTable, Ints, Mask
 from netdesign.runtime.metering import Full
 from netdesign.runtime.run import Run
 
@@ -20,8 +21,21 @@ _COST, _LOWER, _UPPER, _VALUE, _REDUCED_COST, _MOVE, _WEIGHT = range(7)
 _BYTES_PER_ENTRY = 96
 
 
+class Basis(NamedTuple):
+    """With the rows that it is for."""
+
+    rows: Sparse
+    rhs: Floats
+    variables: FloatTable
+    basic: Ints
+
+    @property
+    def nbytes(self) -> int:
+        return sum(each.nbytes for each in (*self.rows, *self[1:]))
+
+
 class LinearProgramme:
-    """Minimises over columns between 0 and their `upper` bounds, which start at 1. The first rows are equations."""
+    """Minimises over columns that are from 0 to 1, or held at 0. The first rows are equations."""
 
     def __init__(self, cost: Floats, rows: Sparse, rhs: Floats, run: Run) -> None:
         self._run, self._columns = run, len(cost)
@@ -32,7 +46,6 @@ class LinearProgramme:
 
     @property
     def upper(self) -> Floats:
-        """Callers may change these between solves."""
         return self.tableau.upper[: self._columns]
 
     @property
@@ -47,11 +60,26 @@ class LinearProgramme:
     def pivots(self) -> int:
         return self._counts.item(PIVOTS)
 
-    def slack_rows(self) -> NDArray[np.bool_]:
-        """The rows whose slack is basic. Only these may be dropped."""
-        is_basic = np.zeros(len(self.tableau.cost), bool)
-        is_basic[self.tableau.basic] = True
-        return is_basic[self._columns :]
+    def is_basic(self) -> Mask:
+        """For each column, and then for each row's slack. Only a row whose slack is basic may be dropped."""
+        return np.bincount(self.tableau.basic, minlength=len(self.tableau.cost)) > 0
+
+    def restrict(self, is_free: Mask, basis: Basis | None = None) -> None:
+        """Hold the other columns at 0, and go on from the present basis or from a saved one."""
+        if not basis and (is_free <= self._is_in_tableau).all():
+            self.upper[:] = is_free
+        else:
+            rows, rhs, variables, basic = basis or self.saved()
+            (variables := variables.copy())[_UPPER, : self._columns] = is_free
+            self._build(rows, rhs, variables, basic.copy())
+
+    def saved(self) -> Basis:
+        return Basis(self.rows, self.tableau.rhs, self._variables.copy(), self.tableau.basic.copy())
+
+    def guess_basis(self, columns: Ints) -> None:
+        """The next solve starts from as many of these as are independent, and fills the basis up with slacks."""
+        self._variables[_WEIGHT], rhs = 0, self.tableau.rhs
+        self._build(self.rows, rhs, self._variables, np.append(columns, np.full(len(rhs), -1))[: len(rhs)])
 
     def change_rows(self, kept: Ints, added: Sparse, at_least: Floats) -> None:
         """Keep these rows, in order, and add inequalities after them."""
@@ -61,11 +89,11 @@ class LinearProgramme:
         renumbered[stays] = np.arange(len(stays))
         basic = renumbered[old.basic]
         variables = np.zeros((7, len(stays) + len(at_least)))
-        variables[:, : len(stays)], variables[_WEIGHT, len(stays) :] = self._variables[:, stays], 1.0
+        variables[:, : len(stays)] = self._variables[:, stays]
         most = np.append(0, np.maximum(added.value, 0).cumsum())[added.start]
         variables[_LOWER, len(stays) :] = np.minimum(at_least - np.diff(most), 0) - 1
         self._build(
-            old.rows.selected(kept).followed_by(added),
+            self.rows.selected(kept).followed_by(added),
             np.append(old.rhs[kept], at_least),
             variables,
             np.append(basic[basic >= 0], np.arange(len(stays), variables.shape[1])),
@@ -95,7 +123,13 @@ class LinearProgramme:
         self._counts[IS_FACTORISED] &= self._counts[FACTORISATIONS] == factorisations
 
     def _build(self, rows: Sparse, rhs: Floats, variables: FloatTable, basic: Ints) -> None:
+        """Most of a pivot's work is in the columns, so the tableau leaves out the entries of those that stay at 0."""
+        is_needed = variables[_UPPER] > 0
+        is_needed[basic] = True
+        self.rows, self._is_in_tableau = rows, is_needed[: self._columns]
+        rows = rows.only_at(self._is_in_tableau)
         height, width, entries = len(rhs), variables.shape[1], len(rows.value)
+        self._run.count(60_000 + 2 * len(self.rows.value) + 3 * entries)
         columns = Sparse.with_room(width, entries + height)
         transpose(rows, height, self._columns, columns)
         columns.start[self._columns :] = entries + np.arange(height + 1)
@@ -108,7 +142,7 @@ class LinearProgramme:
         self._reserve(max(self._entries, 100 * height + 1000))
 
     def _reserve(self, entries: int) -> None:
-        if not self._run.affords(_BYTES_PER_ENTRY * (entries + len(self.tableau.rows.value))):
+        if not self._run.affords(_BYTES_PER_ENTRY * (entries + len(self.rows.value))):
             raise self._run.out_of_memory()
         height, self._entries, self._counts[IS_FACTORISED] = len(self.tableau.rhs), entries, 0
         self._factors, self._active = Factors.with_room(height, entries), Active.with_room(height, entries)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.jit.kernel import entry, kernel
-from netdesign.model.arrays import Floats, Ints
+from netdesign.model.arrays import Floats, Ints, Mask
 
 
 class Sparse(NamedTuple):
@@ -25,6 +25,12 @@ class Sparse(NamedTuple):
         _select(self, lines, out)
         return out
 
+    def only_at(self, is_kept: Mask) -> "Sparse":
+        """Without the entries at the other places."""
+        out = Sparse.with_room(len(self.start) - 1, len(self.value))
+        count = _keep_places(self, is_kept.astype(np.int64), out)
+        return Sparse(out.start, out.across[:count], out.value[:count])
+
     def followed_by(self, other: "Sparse") -> "Sparse":
         start = np.concatenate((self.start, other.start[1:] + self.start[-1]))
         return Sparse(start, np.concatenate((self.across, other.across)), np.concatenate((self.value, other.value)))
@@ -38,6 +44,17 @@ def _select(matrix: Sparse, lines: Ints, out: Sparse) -> None:
             out.across[free], out.value[free] = matrix.across[at], matrix.value[at]
             free += 1
         out.start[number + 1] = free
+
+
+@entry
+def _keep_places(matrix: Sparse, is_kept: Ints, out: Sparse) -> int:
+    free = 0
+    for line in range(len(matrix.start) - 1):
+        for at in range(matrix.start[line], matrix.start[line + 1]):
+            out.across[free], out.value[free] = matrix.across[at], matrix.value[at]
+            free += is_kept[matrix.across[at]]
+        out.start[line + 1] = free
+    return free
 
 
 @entry

@@ -4,12 +4,11 @@ import itertools
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.bounds.flow.cells import RelaxedProblem
 from netdesign.bounds.flow.relaxation import BALANCE, HEAD, TAIL
 from netdesign.functions.steps import END, SLOPE, START, VALUE
-from netdesign.model.arrays import Ints, Table
+from netdesign.model.arrays import Ints, Mask, Table
 
 BOTH_ENDS, FORWARDS, BACKWARDS = range(3)
 """The kinds of state."""
@@ -88,7 +87,7 @@ def _cuts(street: Ints, cells: Table, load: Ints) -> Table:
 def _states(street: Ints, cells: Table, cuts: Table, allowed: int) -> Table:
     start, end, slope, load = cells[:, START], cells[:, END], cells[:, SLOPE], cuts[street, -1]
 
-    def rows(is_kept: NDArray[np.bool_], kind: int, flow: Ints, low: Ints, high: Ints, rate: Ints) -> Table:
+    def rows(is_kept: Mask, kind: int, flow: Ints, low: Ints, high: Ints, rate: Ints) -> Table:
         cost = cells[:, VALUE] - slope * (end - flow)
         return np.column_stack((street, 0 * street + kind, low, high, cost, rate * (low < high)))[is_kept]
 

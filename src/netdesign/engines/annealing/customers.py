@@ -10,8 +10,8 @@ import numpy as np
 from netdesign.bounds.flow.cells import RelaxedProblem
 from netdesign.bounds.flow.relaxation import LINK_FLOW
 from netdesign.graph.shortest_paths import UNREACHED, Digraph
-from netdesign.model.arrays import Ints
-from netdesign.presolve.options import Kept, OnOptions, options_of
+from netdesign.model.arrays import Ints, Mask
+from netdesign.presolve.options import OnOptions, options_of
 from netdesign.presolve.reduction import Subproblem
 from netdesign.problem.engine import Engine, advance_for
 from netdesign.problem.incumbent import Incumbent, Question
@@ -40,7 +40,7 @@ class Customers:
         advance_for(Subproblem(reduction, best).rounds(self.solver, self.run), work, self.run)
         return flows if best.choice is None else self.relaxed.entering(self.linked.flows(best.choice, self.demand))
 
-    def _with_every_customer(self, choice: Ints) -> Kept:
+    def _with_every_customer(self, choice: Ints) -> Mask:
         """A design's links and plants, the cheapest way from those to each other node, and all that leave one out."""
         instance, is_kept = self.priced.instance, self.linked.links_in_use(choice, self.demand)
         links, (plants, _) = len(instance.tail), priced_nodes(instance)

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.bounds.cuts.corners import Mask
 from netdesign.bounds.cuts.cutting import CuttingPlanes
-from netdesign.model.arrays import Floats, Ints
+from netdesign.model.arrays import Floats, Ints, Mask
 from netdesign.problem.tuning import CutsTuning
 
 _TOLERANCE = 1e-5

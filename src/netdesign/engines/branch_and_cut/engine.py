@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.bounds.cuts.corners import CornerProgramme, Mask
-from netdesign.bounds.cuts.cutting import CuttingPlanes
+from netdesign.bounds.cuts.corners import CornerProgramme
+from netdesign.bounds.cuts.cutting import CuttingPlanes, Snapshot
 from netdesign.bounds.flow.cells import RelaxedProblem, fits_floats
 from netdesign.bounds.flow.relaxation import cheapest_within
 from netdesign.engines.branch_and_cut.branching import Brancher, Split
+from netdesign.model.arrays import Mask
 from netdesign.problem.engine import Engine, Rounds
 from netdesign.problem.features import AMOUNTS, FLOW_COSTS, MESHES, ONE_WAY_LINKS
 from netdesign.problem.incumbent import Incumbent
@@ -23,8 +24,8 @@ NAME = "branch_and_cut"
 _WORK_PER_BRANCH = 150_000
 _ROUNDS_BEFORE_DESIGNS = 6
 
-_Cells = tuple[bytes, Split | None]
-"""A branch's mask as bits, and the split that led to it."""
+_Cells = tuple[bytes, Split | None, Snapshot | None]
+"""A branch's mask as bits, the split that led to it, and the programme as its parent left it."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ class _CutSearch:
             incumbent.problem, incumbent.needed, incumbent.allowed, run, engine.tuning.presolve.most_cells
         )
         self._links_in_use = LinksInUse(engine.solver, incumbent, run, engine.tuning)
+        self._latest: Snapshot | None = None
+        """That of the programme as it stands, if one was taken."""
 
     def rounds(self) -> Rounds:
         incumbent = self._incumbent
@@ -63,8 +66,8 @@ class _CutSearch:
             return
         self._brancher, bound = Brancher(self._planes, self._tuning.cuts), self._planes.bound(self._allowed)
         self._bound_with_cell = np.where(mask, bound + self._planes.penalty, math.inf)
-        tree = Tree(self._bound, self._split, self._tuning.tree)
-        yield from tree.rounds(self._branch(bound, mask, None), incumbent, self._run, NAME)
+        self._tree = Tree(self._bound, self._split, self._tuning.tree)
+        yield from self._tree.rounds(self._branch(bound, mask, None), incumbent, self._run, NAME)
 
     @property
     def _allowed(self) -> int:
@@ -117,9 +120,10 @@ class _CutSearch:
 
     def _bound(self, branch: Branch[_Cells]) -> Generator[None, None, tuple[Mask, float] | None]:
         yield from self._look_for_designs()
-        planes, allowed, tuning, (bits, split) = self._planes, self._allowed, self._tuning.cuts, branch.state
+        planes, allowed, tuning, (bits, split, parent) = self._planes, self._allowed, self._tuning.cuts, branch.state
         mask = np.unpackbits(np.frombuffer(bits, np.uint8), count=len(planes.penalty)).view(bool)
-        planes.restrict(mask := mask & (self._bound_with_cell <= allowed))
+        planes.restrict(mask := mask & (self._bound_with_cell <= allowed), None if parent is self._latest else parent)
+        self._latest = None
         self._run.count(_WORK_PER_BRANCH)
         bound = planes.bound(allowed)
         if split:
@@ -132,6 +136,8 @@ class _CutSearch:
 
     def _split(self, solved: tuple[Mask, float]) -> list[Branch[_Cells]]:
         (mask, bound), weights = solved, self._planes.weights()
+        if self._tree.bytes < self._tuning.tree.most_bytes // 2:
+            self._latest = self._planes.snapshot()
         if sides := self._brancher.choose(mask, weights, self._allowed):
             return [self._branch(max(bound, known), cells, split) for known, cells, split in sides]
         # No link is fractional. If rounding error leaves the bound short of the design, branching goes on.
@@ -146,7 +152,8 @@ class _CutSearch:
         return [self._branch(bound, self._brancher.side(mask, after, side), None) for side in (0, 1)]
 
     def _branch(self, bound: float, mask: Mask, split: Split | None) -> Branch[_Cells]:
-        return Branch(self._whole(bound), (np.packbits(mask).tobytes(), split), len(mask) // 8, bound)
+        size = len(mask) // 8 + (self._latest.basis.nbytes if self._latest else 0)
+        return Branch(self._whole(bound), (np.packbits(mask).tobytes(), split, self._latest), size, bound)
 
     def _offer(self, cells: Mask) -> None:
         """Offer the cheapest design in which each link keeps to its one of these cells, if there is any."""
