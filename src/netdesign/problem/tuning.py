@@ -164,7 +164,7 @@ class AnnealingTuning(NamedTuple):
     customers_within: float = 0.01
     work_per_customer: int = 100_000
     """After a cooling that ends this close to the best, whom to serve is solved exactly, with so much work."""
-    work_on_links_in_use: float = 1 / 4
+    work_on_links_in_use: float = 1 / 5
     """As a share of a cooling's work. It halves for as long as it is not enough."""
 
 
@@ -267,7 +267,7 @@ class StreetsTuning(NamedTuple):
     """A branch is split if its last stage gained less than this share of the cost that a street is torn about."""
     branch_goes_back: float = 0.7
     """A branch's steps are numbered from this share of its parent's last number, so they are longer again."""
-    exact_search: float = 0.1
+    exact_search: float = 0.07
     """After each stage the flow relaxation may close a branch, with this share of the stage's work."""
 
 
@@ -292,6 +292,9 @@ class SeparationTuning(NamedTuple):
 class CutsTuning(NamedTuple):
     most_options: int = 30_000
     """Beyond this, even the first linear programme takes many seconds."""
+    flows_per_cell: float = 8
+    """With no more whole flows on average, each gets a cell, on which inequalities are exact. It does not pay to split
+    only the short cells."""
     least_rounds: int = 40
     least_progress: float = 0.05
     """Branching starts after so many rounds of cuts, once the last third has closed less of the gap than this."""
@@ -410,14 +413,14 @@ class PortfolioTuning(NamedTuple):
         annealing=Quota(weight=1 / 3, head_start=-10_000_000),
         cut_profiles=Quota(weight=3 / 2),
     )
-    for_towns: Quotas = with_many_demands._replace(annealing=Quota(weight=1, head_start=-10_000_000))
+    for_towns: Quotas = with_many_demands._replace(annealing=Quota(weight=3 / 2, head_start=-10_000_000))
     with_failures: Quotas = Quotas(greedy_drop=Quota(weight=1 / 72), cut_profiles=Quota(weight=1))
     on_links_in_use: Quotas = Quotas(branch_and_bound=Quota(weight=1 / 6), cut_profiles=Quota(weight=1))
     """If they have many demands. Otherwise the branch and bound has them alone."""
     town_from: tuple[int, int] = (6000, 100)
     """A town has at least so many options and demands. Anything less is a district."""
     streets_after: int = 20_000_000_000
-    cuts_after: int = 80_000_000_000
+    cuts_after: int = 110_000_000_000
     """A district's second lane starts with branch and cut, and a town's with the tree on the streets. After so much
     work the other gets half of it."""
     second_lane_after: int = 10_000_000

@@ -113,14 +113,16 @@ def lagrangian_bound(
     """
     nodes, links = len(corners.balance), len(corners.ends)
     fill(earned, 0.0)
-    total = size = 0.0
+    total, used_rows = 0.0, 0
+    in_total = in_corners = 0.0  # The sizes of the terms in the one long sum, and in the corners' shorter ones.
     for row in range(len(rhs)):
         if dual[row] > 0 if row >= nodes + links else row < nodes and dual[row] != 0:
             add_line(rows, row, dual[row], earned)
-            total, size = total + dual[row] * rhs[row], size + abs(dual[row] * rhs[row])
+            total, in_total = total + dual[row] * rhs[row], in_total + abs(dual[row] * rhs[row])
+            used_rows += 1
             for at in range(rows.start[row], rows.start[row + 1]):
-                size += abs(dual[row] * rows.value[at])
-    if not size < 1e300:  # Duals that have overflowed prove nothing.
+                in_corners += abs(dual[row] * rows.value[at])
+    if not in_total + in_corners < 1e300:  # Duals that have overflowed prove nothing.
         fill(out, 0.0)
         return -math.inf
     for link in range(links):
@@ -136,5 +138,5 @@ def lagrangian_bound(
             return math.inf
         for cell in range(corners.first_cell[link], corners.first_cell[link + 1]):
             out[cell] -= least
-        total, size = total + least, size + dearest
-    return total - size * (len(rhs) + 32) * 2.0**-51
+        total, in_total, in_corners = total + least, in_total + abs(least), in_corners + dearest
+    return total - (in_total * (len(rhs) + 32) + in_corners * (used_rows + 32)) * 2.0**-51

@@ -1,6 +1,5 @@
 """The linear programme with its inequalities: it adds those that are violated, and drops those that are slack."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +17,9 @@ from netdesign.model.arrays import Floats, Ints, Mask, Table
 from netdesign.problem.tuning import Tuning
 from netdesign.runtime.run import Run
 
-_SCALED_COST = 1000
-"""What the allowed cost is scaled to, as the simplex method's tolerances are absolute."""
+_SCALED_COSTS, _LARGEST_UNIT = (1e3, 1e6), 1e4
+"""The simplex method's tolerances are absolute. So the allowed cost is scaled into this range, and if possible by so
+small a unit that they add up to less than a whole cost. Otherwise a bound may stop just short of the optimum."""
 
 _BYTES_PER_POOLED, _BYTES_PER_CORNER = 48, 400
 
@@ -38,14 +38,15 @@ class CuttingPlanes:
     def __init__(self, programme: CornerProgramme, allowed: int, run: Run, tuning: Tuning) -> None:
         self.programme, self._run, self._tuning, own = programme, run, tuning, tuning.cuts
         self._corners = corners = programme.corners
-        self._unit, self._caution = max(allowed, 1) / _SCALED_COST, own.first_caution
+        coarsest, finest = (max(allowed, 1) / each for each in _SCALED_COSTS)
+        self._unit, self._caution = min(coarsest, max(finest, _LARGEST_UNIT)), own.first_caution
         pooled = min(own.pooled_per_corner * len(corners.cost), own.most_pooled)
         if not run.affords(2 * _BYTES_PER_POOLED * pooled):
             pooled = run.memory // (2 * _BYTES_PER_POOLED)
         if not run.affords(2 * _BYTES_PER_CORNER * len(corners.cost)):
             raise run.out_of_memory()
-        # Ties between costs make the simplex method stall, so each is raised by a hair.
-        hair = min(1e-4, 0.05 / self._unit / math.sqrt(len(corners.ends)))
+        # Ties between costs make the simplex method stall, so each is raised by a hair. All add up to under a half.
+        hair = min(1e-4, 0.5 / self._unit / len(corners.ends))
         cost = corners.cost / self._unit + hair * (np.arange(len(corners.cost)) * 0.6180339887 % 1)
         rows, rhs = programme.equations()
         self.lp, self._equations = LinearProgramme(cost, rows, rhs, run), len(rhs)

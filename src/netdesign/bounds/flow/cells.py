@@ -19,7 +19,7 @@ from netdesign.bounds.flow.relaxation import (
     TAIL,
     FlowRelaxation,
 )
-from netdesign.functions.steps import Ragged
+from netdesign.functions.steps import END, SLOPE, START, VALUE, Ragged
 from netdesign.jit.kernel import entry
 from netdesign.model.arrays import Floats, Ints, Table
 from netdesign.model.instance import Instance
@@ -57,11 +57,24 @@ class RelaxedProblem:
         self._parts = tree.largest_parts(store.tables.is_exact)
         self.inner = tree.parts[self._parts, INNER]
         """The sum of the balances inside each link."""
-        self.lp = self._relaxation()
+        self.lp = self._relaxation(self._inside.steps, *self._inside.at[self._parts].T)
         self.is_infeasible = bool((self.lp.links[:, FIRST_CELL] > self.lp.links[:, LAST_CELL]).any())
 
-    def _relaxation(self) -> FlowRelaxation:
-        parts, (first, stop) = self._tree.parts[self._parts], self._inside.at[self._parts].T
+    def split_cells(self, most_growth: float) -> None:
+        """Give each whole flow a cell of its own, unless that makes over so many times as many. `lp` starts afresh."""
+        link, cells = self.cells_by_link()
+        counts = cells[:, END] + 1 - cells[:, START]
+        if counts.sum() > most_growth * len(cells):
+            return
+        cells, link = cells.repeat(counts, axis=0), link.repeat(counts)
+        below_end = counts.cumsum().repeat(counts) - 1 - np.arange(len(cells))
+        cells[:, START] = cells[:, END] = cells[:, END] - below_end
+        cells[:, VALUE] -= below_end * cells[:, SLOPE]
+        first = link.searchsorted(np.arange(len(self._parts) + 1))
+        self.lp = self._relaxation(cells, first[:-1], first[1:])
+
+    def _relaxation(self, cells: Table, first: Ints, stop: Ints) -> FlowRelaxation:
+        parts = self._tree.parts[self._parts]
         names, ends = np.unique(parts[:, [FROM_NODE, TO_NODE]], return_inverse=True)
         arc_tails, corners = ends.ravel(), np.cumsum(np.append(0, 2 * (stop - first)))
         links = np.zeros((len(parts), LINK_COLUMNS), np.int64)
@@ -73,7 +86,7 @@ class RelaxedProblem:
         np.add.at(nodes[:, BALANCE], links[:, HEAD], parts[:, INNER])  # A part's flow is what enters at its tail.
         nodes[:, EXCESS] = nodes[:, BALANCE]
         return FlowRelaxation(
-            cells=self._inside.steps,
+            cells=cells,
             links=links,
             corners=np.empty((corners[-1], 2), np.int64),
             nodes=nodes,

@@ -45,7 +45,7 @@ class Stride(NamedTuple):
 @kernel
 def _take_step(level: Level, step: Stride, tuning: AscentTuning, meter: Ints) -> None:
     """It leaves the imbalance at 0."""
-    spend(meter, level.prices.size)
+    spend(meter, 3 * level.prices.size // 2)
     for row in range(1, len(level.prices)):
         prices, mean, imbalance, velocity = (
             level.prices[row],
@@ -80,7 +80,7 @@ def step_prices(
     prices, imbalance = Tariff(common.prices, local.prices), Imbalance(common.imbalance, local.imbalance)
     evaluate(town, prices, tolls, tuning.bucket_bits, chosen, imbalance, meter)
     for level, matrix in ((common, levels.common_matrix), (local, levels.local_matrix)):
-        spend(meter, level.prices.shape[1] * len(matrix.factor) // 2)
+        spend(meter, level.prices.shape[1] * len(matrix.factor) * 2 // 3)
         spread(matrix, level.imbalance)
         _take_step(level, step, tuning, meter)
 

@@ -119,12 +119,12 @@ def _best_state(town: Town, prices: Tariff, tolls: Tolls, street: int, bits: int
         values[state] = min(at_low, at_high)
         if values[state] < best.value:
             best = Carried(values[state], state, low if at_low <= at_high else high, 0, 0, 0.0)
-    spend(meter, 300 + 12 * len(states))
+    spend(meter, 450 + 18 * len(states))
     if forwards == len(states):
         return best
     count = _list_items(town, prices, street)
     nearest, furthest = fill_buckets(town.items, count, bits)
-    spend(meter, 5 * count + 4 * max(furthest - nearest, 0))
+    spend(meter, 7 * count + 6 * max(furthest - nearest, 0))
     for sign, start, stop in (1, forwards, backwards), (-1, backwards, len(states)):
         rank_buckets(town.items, sign, nearest, furthest)
         found = best_through(town.items.ranking, states[start:stop], charges[start:], values[start:])

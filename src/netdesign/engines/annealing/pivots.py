@@ -112,7 +112,7 @@ def find_cycle(chain: Chain, link: int) -> tuple[int, int]:
         node, rising = chain.head[2 * link + side], size
         while node != top:
             cycle[size], size, node = tree[node, UPWARD] ^ side, size + 1, tree[node, PARENT]
-    spend(chain.meter, 40 + 8 * size)
+    spend(chain.meter, 60 + 11 * size)
     return rising, size
 
 

@@ -36,7 +36,7 @@ def first_chain(lp: FlowRelaxation, layout: MoveGraph, outside: int, by_paths: b
     first_gap, gaps = np.zeros(links + 1, np.int64), np.empty(2 * len(lp.cells), np.int64)
     _find_gaps(lp.cells, lp.links, np.bincount(layout.switches, minlength=2 * links), first_gap, gaps)
     cells = (lp.links[:, LAST_CELL] - lp.links[:, FIRST_CELL] + 1)[~is_switch]
-    work_per_link = 9 + int(2 * math.sqrt(cells.sum() / max(len(cells), 1)))
+    work_per_link = 13 + int(3 * math.sqrt(cells.sum() / max(len(cells), 1)))
 
     def chain_with(tree: Table, flows: Ints) -> Chain:
         state = np.zeros((links, STATE_COLUMNS), np.int64)

@@ -69,7 +69,7 @@ def try_switch(chain: Chain, switches: Switches, node: int, heat: float, is_alon
         if row:
             change += change_on(chain, tree[group[row, _NODE], UPWARD], group[row, _TOTAL])
             group[group[row, _ABOVE], _TOTAL] += group[row, _TOTAL]
-    spend(chain.meter, 60 + 50 * count)
+    spend(chain.meter, 90 + 70 * count)
     if not (count and group[0, _TOTAL]):
         return
     while tree[node, PARENT] >= 0:

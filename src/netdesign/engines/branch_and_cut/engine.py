@@ -55,6 +55,7 @@ class _CutSearch:
         self._relaxed = RelaxedProblem(
             incumbent.problem, incumbent.needed, incumbent.allowed, run, engine.tuning.presolve.most_cells
         )
+        self._relaxed.split_cells(engine.tuning.cuts.flows_per_cell)
         self._links_in_use = LinksInUse(engine.solver, incumbent, run, engine.tuning)
         self._latest: Snapshot | None = None
         """That of the programme as it stands, if one was taken."""
