@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.bounds.cuts.corners import CornerProgramme, lagrangian_bound
-from netdesign.bounds.cuts.inequalities import NODES_PER_WORD, Found, choose_diverse
+from netdesign.bounds.cuts.inequalities import Found, choose_diverse
 from netdesign.bounds.cuts.pool import Cuts, Pool
 from netdesign.bounds.cuts.separation import separate
 from netdesign.bounds.cuts.support import Support, find_support
@@ -123,20 +123,14 @@ class CuttingPlanes:
         return count > 0
 
     def narrowed(self, mask: Mask, new: CornerProgramme, allowed: int) -> "CuttingPlanes":
-        """The same on these cells only, with the inequalities that bind."""
+        """The same on these cells only, with the inequalities that bind and with the basis."""
         old, other, binding = self.programme, CuttingPlanes(new, allowed, self._run, self._tuning), self._binding()
-        rows = self.lp.rows.selected(binding + self._equations)
         is_kept = np.isin(old.cells, new.cells)[old.cell_of]
-        is_fixed, left = mask[old.cell_of] & ~is_kept, rows.only_at(is_kept)
-        row_of = np.repeat(np.arange(len(binding)), np.diff(rows.start))
-        given = np.bincount(row_of, rows.value * is_fixed[rows.across], len(binding))
-        cuts = Cuts(
-            left._replace(across=(is_kept.cumsum() - 1)[left.across]),
-            self.lp.tableau.rhs[binding + self._equations] - given - 1e-12 * (1 + given),
-            _on_fewer_nodes(self._origins[binding], np.searchsorted(old.nodes, new.nodes)),
-        )
+        is_fixed, nodes = mask[old.cell_of] & ~is_kept, np.searchsorted(old.nodes, new.nodes)
+        rows = binding + self._equations
+        cuts = Cuts(self.lp.rows.selected(rows), self.lp.tableau.rhs[rows], self._origins[binding])
         other._caution = self._caution
-        other._change_rows(cuts, 0)
+        other._change_rows(cuts := cuts.narrowed(is_kept, is_fixed, nodes), 0)
         other._pool.add(cuts)
         other.lp.guess_basis(np.flatnonzero(self.lp.is_basic()[: len(is_kept)][is_kept]))
         return other
@@ -163,11 +157,3 @@ class CuttingPlanes:
         self._origins = np.concatenate((self._origins[kept], added.origins))
         self._ages = np.append(ages[kept], np.zeros(len(added.origins), np.int64))
         self._run.count(5 * len(self.lp.rows.value) + 140_000)
-
-
-def _on_fewer_nodes(origins: Table, nodes: Ints) -> Table:
-    words = len(nodes) // NODES_PER_WORD + 1
-    bits = np.zeros((len(origins), words * NODES_PER_WORD), np.int64)
-    bits[:, : len(nodes)] = origins[:, nodes // NODES_PER_WORD] >> nodes % NODES_PER_WORD & 1
-    packed = (bits.reshape(len(origins), words, NODES_PER_WORD) << np.arange(NODES_PER_WORD)).sum(2)
-    return np.column_stack((packed, origins[:, -1]))

@@ -40,6 +40,14 @@ def holds(origin: Ints, node: int) -> int:
     return int(origin[node // NODES_PER_WORD] >> node % NODES_PER_WORD & 1)
 
 
+def on_fewer_nodes(origins: Table, nodes: Ints) -> Table:
+    words = len(nodes) // NODES_PER_WORD + 1
+    bits = np.zeros((len(origins), words * NODES_PER_WORD), np.int64)
+    bits[:, : len(nodes)] = origins[:, nodes // NODES_PER_WORD] >> nodes % NODES_PER_WORD & 1
+    packed = (bits.reshape(len(origins), words, NODES_PER_WORD) << np.arange(NODES_PER_WORD)).sum(2)
+    return np.column_stack((packed, origins[:, -1]))
+
+
 @kernel
 def _direction(support: Support, walk: Walk, link: int) -> int:
     """1 if the link enters the set, -1 if it leaves, and else 0."""

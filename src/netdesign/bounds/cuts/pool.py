@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netdesign.bounds.cuts.inequalities import on_fewer_nodes
 from netdesign.bounds.simplex.sparse import Sparse, dot_line
 from netdesign.jit.kernel import entry
-from netdesign.model.arrays import Floats, Ints, Table
+from netdesign.model.arrays import Floats, Ints, Mask, Table
 
 
 class Cuts(NamedTuple):
@@ -21,6 +22,14 @@ class Cuts(NamedTuple):
     def followed_by(self, other: "Cuts") -> "Cuts":
         at_least, origins = np.append(self.at_least, other.at_least), np.concatenate((self.origins, other.origins))
         return Cuts(self.rows.followed_by(other.rows), at_least, origins)
+
+    def narrowed(self, is_kept: Mask, is_fixed: Mask, nodes: Ints) -> "Cuts":
+        """On the corners that are kept, and on these nodes. The corners that are fixed have the weight 1."""
+        rows, at_least = self.rows.only_at(is_kept), self.at_least.copy()
+        _subtract_products(self.rows, is_fixed.astype(float), at_least)
+        at_least -= 1e-12 * (1 + self.at_least - at_least)
+        rows = rows._replace(across=(is_kept.cumsum() - 1)[rows.across])
+        return Cuts(rows, at_least, on_fewer_nodes(self.origins, nodes))
 
 
 class Pool:

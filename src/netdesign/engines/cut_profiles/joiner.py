@@ -15,7 +15,7 @@ from netdesign.model.arrays import Ints, Table
 from netdesign.problem.tuning import CutProfilesTuning
 from netdesign.runtime.run import Run
 
-_WORK_PER_JOIN = 30_000
+_WORK_PER_JOIN = 45_000
 
 
 class Part(NamedTuple):

@@ -75,7 +75,7 @@ def join_groups(join: Join, outside: Outside, sides: Sides, trees: Trees, out: L
                 if error > 0:
                     total = candidates[row, TOTAL]
                     size = push(heap, size, total if is_last_quarter else split_order(error, total - lowest, gap), row)
-        spend(meter, 350 + 6 * len(sides.one) + 9 * len(sides.wanted) + len(outside.states) // 10)
+        spend(meter, 420 + 7 * len(sides.one) + 10 * len(sides.wanted) + len(outside.states) // 10)
         if size == 0 or n + 2 > len(candidates):
             break
         if not is_last_quarter and 4 * n > 3 * len(candidates):
