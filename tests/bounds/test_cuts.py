@@ -2,14 +2,16 @@
 
 import itertools
 import random
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from netdesign.bounds.cuts.corners import CornerProgramme
+from netdesign.bounds.cuts.corners import CornerProgramme, lagrangian_bound
 from netdesign.bounds.cuts.cutting import CuttingPlanes
 from netdesign.bounds.cuts.rounding import NO_DIVISOR, line_above, remainder_of
 from netdesign.bounds.flow.cells import RelaxedProblem
+from netdesign.functions.steps import END, START, VALUE
 from netdesign.problem.problem import Problem
 from netdesign.problem.tuning import DEFAULT
 from netdesign.runtime.run import Run
@@ -77,3 +79,42 @@ def test_a_link_that_is_fixed_is_in_use_only_if_it_is_bought(both_forms):
     is_idle = whole.corners.cost[whole.corners.first_corner[:-1]] == 0
     narrowed = whole.restricted(is_idle | (whole.link_of > 0))
     assert narrowed.usage(np.ones(len(narrowed.cell_of))).astype(bool).tolist() == [False] + [True] * 5
+
+
+def test_split_cells_have_the_cost_of_each_whole_flow(both_forms):
+    links = [(a, b, [(2, 3 + at), (5, 11)], False) for at, (a, b) in enumerate(networks.complete(4))]
+    instance = oracle.as_instance(links, "s", "t")
+    relaxed = RelaxedProblem(Problem(instance._replace(flow_cost=np.ones_like(instance.cost))), 7, 99, Run(), 256)
+    before = len(relaxed.cells_by_link()[0])
+    relaxed.split_cells(1.1)
+    assert len(relaxed.cells_by_link()[0]) == before
+    relaxed.split_cells(9)
+    link, cells = relaxed.cells_by_link()
+    assert len(cells) > before
+    for at, (_, _, options, _) in enumerate(links):
+        own = cells[link == relaxed.holders[at]]
+        assert own[:, START].tolist() == own[:, END].tolist() == list(range(own[0, END], own[-1, END] + 1))
+        for flow, value in zip(abs(own[:, END]), own[:, VALUE], strict=True):
+            assert value == flow + min(cost for size, cost in [(0, 0), *options] if size >= flow)
+
+
+@pytest.mark.parametrize("size", [1, 1e6, 1e13])
+def test_rounding_never_lifts_the_bound_of_any_duals(both_forms, size):
+    links = [(a, b, [(3, 7 * 10**9 + 1), (5, 11 * 10**9)], False) for a, b in networks.complete(4)]
+    relaxed = RelaxedProblem(Problem(oracle.as_instance(links, "s", "t")), 7, 10**11, Run(), 256)
+    planes = CuttingPlanes(programme := CornerProgramme.of(relaxed.lp), 10**11, Run(), DEFAULT)
+    planes.bound(10**11)
+    assert planes.add_violated(40_000, patience=9)
+    corners, rows, rhs, rng = programme.corners, planes.lp.rows, planes.lp.tableau.rhs, np.random.default_rng(0)
+    nodes, first_corner = len(corners.balance), corners.first_corner[corners.first_cell]
+    for _ in range(20):
+        dual, reduced = size * rng.random(len(rhs)), list(map(Fraction, corners.cost.tolist()))
+        dual[nodes : nodes + len(corners.ends)] = 0  # A link's own row is met by its cheapest corner.
+        for row, price in enumerate(map(Fraction, dual)):
+            for at in range(rows.start[row], rows.start[row + 1]):
+                reduced[rows.across[at]] -= price * Fraction(rows.value[at])
+        exact = sum(Fraction(price) * Fraction(side) for price, side in zip(dual, rhs, strict=True))
+        exact += sum(min(reduced[first:stop]) for first, stop in itertools.pairwise(first_corner))
+        ones = np.ones(len(reduced))
+        bound = lagrangian_bound(corners, rows, rhs, dual, ones, ones.copy(), planes.penalty)
+        assert exact - max(0.01, size * 1e-9) < Fraction(bound) <= exact

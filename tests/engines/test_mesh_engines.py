@@ -29,7 +29,8 @@ from tests.solving.test_enumeration import check_budgets, check_demands
 SOON_BRANCHING = {"least_rounds": 1, "least_progress": 99}
 EXACT = {
     "cuts": BranchAndCut(),
-    "branching": BranchAndCut(BranchAndBound(), tuned(cuts=SOON_BRANCHING)),
+    "branching": BranchAndCut(BranchAndBound(), tuned(cuts=SOON_BRANCHING | {"flows_per_cell": 0})),
+    "whole flows": BranchAndCut(None, tuned(cuts=SOON_BRANCHING | {"flows_per_cell": 99, "narrow_below": 0.99})),
     "lagrangian": Lagrangian(BranchAndBound(), BranchAndBound(), tuned(lagrangian={"first_iterations": 20})),
     "volume first": Lagrangian(
         BranchAndBound(), BranchAndBound(), tuned(lagrangian={"most_products": 0, "first_iterations": 20})

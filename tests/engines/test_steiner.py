@@ -10,15 +10,21 @@ import numpy as np
 import pytest
 
 import netdesign as nd
+from benchmarks import towns
 from netdesign.bounds.directed_cuts import DirectedCuts
 from netdesign.bounds.dual_ascent import DualAscent
 from netdesign.engines import steiner
+from netdesign.engines.branch_and_bound.engine import BranchAndBound
 from netdesign.engines.send_and_split import SendAndSplit
+from netdesign.presolve.capacities import WithoutCapacities
+from netdesign.presolve.reduction import Presolved
 from netdesign.presolve.steiner import Route, SteinerGraph, options_on
+from netdesign.problem.features import ONE_WAY_LINKS
 from netdesign.problem.tuning import DEFAULT
 from netdesign.runtime.run import Run
+from netdesign.search.turns import InTurn
 from tests.engine_calls import Watch
-from tests.plan_oracle import Plan, validate
+from tests.plan_oracle import Plan, enumerated, least_cost, validate
 from tests.shared_files import CASES, case_rows
 from tests.spying import spy
 
@@ -120,6 +126,34 @@ def test_the_default_method_against_enumeration(compiled):
         assert (design.status, design.cost) == ("optimal", least_tree(links, [first, *others]))
         proved[design.proved_by] += 1
     assert proved["steiner"] > 50
+
+
+def test_the_tree_of_the_cheapest_sizes_bounds_any_design(compiled, alone):
+    tree, seen = steiner.Steiner(Watch()), Counter()
+    relaxed = Presolved(lambda whole, asked: WithoutCapacities(whole, asked.demand), tree, frozenset({ONE_WAY_LINKS}))
+    for seed in range(60):
+        plan, curves = enumerated(seed, "mesh", False)
+        if least := least_cost(curves, plan.total):
+            alone(InTurn(relaxed, watch := Watch(), BranchAndBound()))
+            validate(design := nd.min_cost(plan.network()), plan)
+            assert (design.status, design.cost) == ("optimal", least)
+            seen.update(proved=design.proved_by == "steiner", bounded=any(bound for _, bound in watch.seen))
+    assert min(seen.values()) > 3
+
+
+def test_a_town_where_one_size_carries_most_streets_is_bounded_by_its_steiner_tree(compiled):
+    links, nodes = towns.town(3000, 2)
+    supply, demand = ({node: each[side] for node, each in nodes.items() if each[side]} for side in (0, 1))
+    total = sum(demand.values())
+
+    def plan(*sizes):
+        priced = [(a, b, [(size, rate * pipes[0][1], 0) for size, rate in sizes], False) for a, b, _, _, pipes in links]
+        return Plan(priced, supply, demand)
+
+    tree, sized = nd.min_cost(plan((total, 2)).network()), plan((total // 5, 2), (total, 3))
+    validate(design := nd.min_cost(sized.network(), epsilon=0.01), sized)
+    assert design.proved_by == "steiner"
+    assert design.bound <= tree.cost < design.cost <= 1.01 * design.bound
 
 
 @pytest.mark.parametrize("row", case_rows("steiner/optima.csv")[::4], ids=lambda row: row["instance"])

@@ -423,6 +423,9 @@ class PortfolioTuning(NamedTuple):
     cuts_after: int = 110_000_000_000
     """A district's second lane starts with branch and cut, and a town's with the tree on the streets. After so much
     work the other gets half of it."""
+    steiner_within: float = 0.25
+    steiner_quota: Quota = Quota(weight=1 / 4, head_start=5_000_000_000)
+    """Before either, the Steiner tree is solved, if larger sizes than the cheapest add at most that share."""
     second_lane_after: int = 10_000_000
     """Most small problems are settled by then, and need no second thread."""
     memory_of_first_lane: float = 0.75

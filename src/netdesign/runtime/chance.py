@@ -3,7 +3,7 @@
 from netdesign.jit.kernel import kernel
 from netdesign.model.arrays import Ints
 
-GOLDEN = 0.618034
+GOLDEN = 0.6180339887
 """Its multiples spread evenly between whole numbers."""
 _MODULUS = (1 << 31) - 1
 

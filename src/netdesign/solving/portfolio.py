@@ -15,6 +15,7 @@ from netdesign.engines.send_and_split import SendAndSplit
 from netdesign.engines.steiner import Steiner, is_steiner_tree
 from netdesign.engines.streets import StreetTree
 from netdesign.presolve.amounts import with_balances, with_terminals
+from netdesign.presolve.capacities import if_sizes_add_little
 from netdesign.presolve.copies import near_relaxation, stocks_to_narrow
 from netdesign.presolve.prices import common_rate, taking_prices, with_price_links
 from netdesign.presolve.rates import with_rates_as_steps
@@ -52,7 +53,7 @@ def auto(tuning: Tuning) -> Engine:
         for each in (quotas.with_few_demands, quotas.with_many_demands, quotas.for_towns, quotas.with_failures)
     )
     many = Chosen(lambda problem, _: town if _is_town(problem, tuning) else district, district.supports)
-    second = with_price_links(with_balances(_second_lane(on_few_links, tuning)))
+    second = _second_lane(on_few_links, tuning)
     ours = _by_kind(SideBySide(few, second, tuning), SideBySide(many, second, tuning), failures, tuning)
     last = _NO_ENGINE if "highs" in tuning.without else with_price_links(highs(tuning))
     mesh = InTurn(ByDemands(ours, tuning), last)
@@ -68,6 +69,8 @@ def _second_lane(on_few_links: Engine, tuning: Tuning) -> Engine:
     cuts: Engine = _NO_ENGINE if "branch_and_cut" in tuning.without else BranchAndCut(on_few_links, tuning)
     cuts = cuts if "lagrangian" in tuning.without else Lagrangian(cuts, on_few_links, tuning)
     streets, policy = StreetTree(tuning), tuning.portfolio
+    steiner: Engine = _NO_ENGINE if "steiner" in tuning.without else Steiner(_NO_ENGINE, tuning, on_few_links)
+    steiner = Presolved(partial(if_sizes_add_little, policy.steiner_within), steiner, frozenset({ONE_WAY_LINKS}))
     for_district = Race((cuts, Quota(head_start=policy.streets_after)), (streets, Quota()))
     for_town = Race((streets, Quota(head_start=policy.cuts_after)), (cuts, Quota()))
 
@@ -76,9 +79,10 @@ def _second_lane(on_few_links: Engine, tuning: Tuning) -> Engine:
         is_capacitated = ((capacity > 0) & (capacity < (question.demand or 0))).any()
         if "streets" in tuning.without or not (is_capacitated and _has_many_demands(problem, tuning)):
             return cuts
-        return for_town if _is_town(problem, tuning) else for_district
+        sized = for_town if _is_town(problem, tuning) else for_district
+        return Race((steiner, policy.steiner_quota), (sized, Quota()))
 
-    return Chosen(choose, streets.supports)
+    return with_price_links(with_balances(Chosen(choose, streets.supports)))
 
 
 def highs(tuning: Tuning) -> Engine:

@@ -15,6 +15,7 @@ from netdesign.bounds.simplex.programme import Basis, LinearProgramme
 from netdesign.bounds.simplex.sparse import Sparse
 from netdesign.model.arrays import Floats, Ints, Mask, Table
 from netdesign.problem.tuning import Tuning
+from netdesign.runtime.chance import GOLDEN
 from netdesign.runtime.run import Run
 
 _SCALED_COSTS, _LARGEST_UNIT = (1e3, 1e6), 1e4
@@ -47,7 +48,7 @@ class CuttingPlanes:
             raise run.out_of_memory()
         # Ties between costs make the simplex method stall, so each is raised by a hair. All add up to under a half.
         hair = min(1e-4, 0.5 / self._unit / len(corners.ends))
-        cost = corners.cost / self._unit + hair * (np.arange(len(corners.cost)) * 0.6180339887 % 1)
+        cost = corners.cost / self._unit + hair * (np.arange(len(corners.cost)) * GOLDEN % 1)
         rows, rhs = programme.equations()
         self.lp, self._equations = LinearProgramme(cost, rows, rhs, run), len(rhs)
         self._support, self._walk = Support.of(corners), Walk.over(corners)
