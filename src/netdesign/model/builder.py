@@ -1,13 +1,12 @@
 """Collects links one at a time, then turns them into columns."""
 
-import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from netdesign.model.errors import InputError, quoted
-from netdesign.model.links import PRICES, Links
+from netdesign.model.links import PRICES, UNPRICED, Links
 from netdesign.model.numbers import Amounts, Exact
 
 
@@ -47,7 +46,7 @@ class Builder:
         )
         for price, by_node in self._prices.items():
             if column := getattr(links, price):
-                by_node.update((node, value) for node, value in enumerate(column.values()) if value != _no(price))
+                by_node.update((node, value) for node, value in enumerate(column.values()) if value != UNPRICED[price])
         self.amounts_fault = links.amounts_fault
         self._setup = links.setup.values() if links.setup else [0] * len(links)
         self._names = list(links.names or [None] * len(links))
@@ -77,8 +76,8 @@ class Builder:
         position, merged = self.index.get(node, -1), {}
         for price, side in PRICES.items():
             had_amount = (self.supply if side == "supply" else self.demand).get(position)
-            old, new = self._prices[price].get(position, _no(price)), prices.get(price, _no(price))
-            had, has = old != _no(price), new != _no(price)
+            old, new = self._prices[price].get(position, none := UNPRICED[price]), prices.get(price, none)
+            had, has = old != none, new != none
             if not (had_amount or added[side]):
                 if has and new:
                     raise InputError(f"node {quoted(node)} has no {side}, so it can have no {price}")
@@ -135,7 +134,7 @@ class Builder:
             demand=self._by_node(self.demand),
             open_cost=self._by_node(self._prices["open_cost"]),
             supply_cost=self._by_node(self._prices["supply_cost"]),
-            unserved_cost=self._by_node(self._prices["unserved_cost"], math.inf),
+            unserved_cost=self._by_node(self._prices["unserved_cost"], UNPRICED["unserved_cost"]),
             amounts_fault=self.amounts_fault,
             reliable=reliable if reliable.any() else None,
         )
@@ -145,11 +144,6 @@ class Builder:
         if all(value == usual for value in values.values()):
             return None
         return Amounts.of([values.get(node, usual) for node in range(len(self.index))])
-
-
-def _no(price: str) -> Exact:
-    """What stands for no price."""
-    return math.inf if price == "unserved_cost" else 0
 
 
 def _with_what_was_read(links: Links, read: Links) -> Links:

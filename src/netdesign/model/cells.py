@@ -13,25 +13,10 @@ Cells = Sequence[Any] | NDArray[Any]
 """A column. An array always holds integers or floats."""
 
 _NO_VALUE = frozenset({"na", "n/a", "nan", "<na>", "null", "none"})
-# Spreadsheets save TRUE and FALSE in their own language.
-_TRUE: tuple[str, ...] = (
-    "true",
-    "t",
-    "yes",
-    "y",
-    "1",
-    "1.0",
-    "wahr",
-    "vrai",
-    "verdadero",
-    "verdadeiro",
-    "vero",
-    "waar",
-)
-_FALSE: tuple[str, ...] = ("false", "f", "no", "n", "0", "0.0", "falsch", "faux", "falso", "onwaar")
-_TRUE += ("ja", "oui", "sí", "sì", "si", "sim")
-_FALSE += ("nein", "non", "não", "nee")
-_TRUTH = dict.fromkeys(_TRUE, True) | dict.fromkeys(_FALSE, False)
+_TRUE = "true t yes y 1 1.0 wahr vrai verdadero verdadeiro vero waar ja oui sí sì si sim"
+_FALSE = "false f no n 0 0.0 falsch faux falso onwaar nein non não nee"
+_TRUTH = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
+"""Spreadsheets save TRUE and FALSE in their own language."""
 
 _SPREADSHEET_ERROR = re.compile(
     r"#(?:N/A|NV|N/D|(?:NAME|NOM|¿NOMBRE)\?|(?:¡?(?:REF|DIV/0|NUM|VALOR)|VALUE|NULL|SPILL|CALC|BEZUG|WERT|ZAHL|VALEUR"

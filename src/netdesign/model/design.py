@@ -17,7 +17,7 @@ from netdesign.model.balances import Balance, NodeColumns, balance_table, node_b
 from netdesign.model.display import MOST_ROWS, DisplayTable, how_solved, node_names, printable
 from netdesign.model.kept_columns import kept_at
 from netdesign.model.lines import well_known_text
-from netdesign.model.links import Links
+from netdesign.model.links import UNPRICED, Links
 from netdesign.model.numbers import Exact, plain
 
 Status = Literal["optimal", "approximate", "time_limit"]
@@ -332,7 +332,7 @@ class Design:
             attributes.update({"supply": plain(supply), "supplied": plain(supplied)} if supply else {})
             attributes.update({"demand": plain(demand), "served": plain(served)} if demand else {})
             for name, price in prices.items():
-                if price and price.value(node) != (math.inf if name == "unserved_cost" else 0):
+                if price and price.value(node) != UNPRICED[name]:
                     attributes[name] = plain(price.value(node))
         for row, (link, directed) in enumerate(zip(self.links, network.directed[bought.link].tolist(), strict=True)):
             tail, head = (link.to_node, link.from_node) if link.flow < 0 else (link.from_node, link.to_node)

@@ -135,6 +135,12 @@ class Instance(NamedTuple):
         """The link that each option belongs to."""
         return np.repeat(np.arange(len(self.tail)), np.diff(self.start))
 
+    def least_costs(self, most: int) -> Ints:
+        """The cost of each link's cheapest option, up to `most`."""
+        costs = np.full(len(self.tail), most)
+        np.minimum.at(costs, self.option_links(), self.cost)
+        return costs
+
     def cost_of(self, choice: Ints) -> int:
         """The cost of building a choice, or of some of its links."""
         return int(self.cost[choice[choice != NOTHING]].sum())

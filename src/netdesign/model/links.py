@@ -1,5 +1,6 @@
 """A network's contents as columns, so that a million links are arrays and not objects."""
 
+import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -18,6 +19,8 @@ MOST_COPIES = 1_000_000
 
 PRICES = {"open_cost": "supply", "supply_cost": "supply", "unserved_cost": "demand"}
 """The prices at nodes, and the amount that a node needs in order to have each."""
+UNPRICED: dict[str, Exact] = {"open_cost": 0, "supply_cost": 0, "unserved_cost": math.inf}
+"""What stands for each of them at a node that has none."""
 
 Option = tuple[Exact, Exact, Exact]
 """A capacity, a cost and a flow cost."""

@@ -31,10 +31,7 @@ class WithoutCapacities(Reduction):
 
 def if_sizes_add_little(most_added: float, problem: Problem, question: Question) -> Reduction | None:
     """They are judged on a flow over all the links, by the share of its cost that is beyond the cheapest sizes."""
-    instance = problem.instance
     if not (question.demand and (sample := problem.trimmed(problem.largest, question.demand))):
         return None
-    cheapest = np.full(len(instance.tail), INFINITE)
-    np.minimum.at(cheapest, instance.option_links(), instance.cost)
-    is_close = cheapest[sample.choice != NOTHING].sum() >= (1 - most_added) * sample.cost
-    return WithoutCapacities(problem, question.demand) if is_close else None
+    cheapest = problem.instance.least_costs(INFINITE)[sample.choice != NOTHING].sum()
+    return WithoutCapacities(problem, question.demand) if cheapest >= (1 - most_added) * sample.cost else None

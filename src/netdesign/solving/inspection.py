@@ -13,7 +13,7 @@ from netdesign.graph.failures import flows_after_failure
 from netdesign.graph.irreducible import irreducible_parts
 from netdesign.intake.network import Network, links_in
 from netdesign.model.errors import warn
-from netdesign.model.links import ANY_NUMBER, PRICES, Links
+from netdesign.model.links import ANY_NUMBER, UNPRICED, Links
 from netdesign.model.numbers import Exact, plain
 from netdesign.model.overview import Component, Overview, PriceRange
 from netdesign.model.terminals import Terminal, find_terminals
@@ -92,9 +92,8 @@ def _overview(
 
 def _prices(links: Links) -> dict[str, PriceRange]:
     ranges = {}
-    for price in PRICES:
+    for price, none in UNPRICED.items():
         if column := getattr(links, price):
-            none = math.inf if price == "unserved_cost" else 0
             given = [value for value in column.values() if value != none]
             ranges[price] = PriceRange(len(given), plain(min(given)), plain(max(given)))
     return ranges

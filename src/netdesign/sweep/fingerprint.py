@@ -7,14 +7,13 @@ reliable links add to it only where there are some, or the answers depend on the
 
 import hashlib
 import json
-import math
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from numbers import Integral
 
 from netdesign.formats.scenarios import Scenario
 from netdesign.model.cells import is_blank
-from netdesign.model.links import ANY_NUMBER, Links
+from netdesign.model.links import ANY_NUMBER, UNPRICED, Links
 from netdesign.model.numbers import Amounts, Exact
 
 compact_json = json.JSONEncoder(separators=(",", ":")).encode
@@ -59,7 +58,7 @@ def _amount_lines(links: Links, scenarios: Iterable[Scenario]) -> Iterator[str]:
 
 
 def _price_lines(links: Links) -> Iterator[str]:
-    for name, usual in ("open_cost", 0), ("supply_cost", 0), ("unserved_cost", math.inf):
+    for name, usual in UNPRICED.items():
         if prices := getattr(links, name):
             yield from _node_lines(links, name, prices, usual)
 

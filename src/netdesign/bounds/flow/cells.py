@@ -132,10 +132,10 @@ class RelaxedProblem:
             part[climbs] = parent[part[climbs]]
         return place[part]
 
-    def design(self) -> tuple[Ints, int]:
-        """The choice that carries the relaxation's flow, and its cost."""
+    def design(self, entering: Ints | None = None) -> tuple[Ints, int]:
+        """The choice that carries these flows on the relaxation's links, or else its own, and its cost."""
         through, stack = np.zeros((2, len(self._tree.parts) + 1), np.int64)
-        through[self._parts] = self.lp.links[:, LINK_FLOW]
+        through[self._parts] = self.lp.links[:, LINK_FLOW] if entering is None else entering
         _backtrack(self._instance, self._tree.parts, self._inside, self._parts, through, stack)
         flows = np.abs(through[: len(self._whole.tail)])
         return choice_for(self._whole, np.minimum(flows * self._flow_unit, self._amount))

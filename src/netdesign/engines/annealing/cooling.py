@@ -61,13 +61,15 @@ class Tournament:
     several trunks are worked out before one is chosen, and each takes over what the others do better.
     """
 
-    def __init__(self, chain: Chain, layout: MoveGraph, is_town: bool, tuning: AnnealingTuning, run: Run) -> None:
+    def __init__(
+        self, chain: Chain, layout: MoveGraph, has_many_demands: bool, tuning: AnnealingTuning, run: Run
+    ) -> None:
         self._chain, self._layout, self._tuning, self._run = chain, layout, tuning, run
         arc_to = np.full(len(chain.tree), -1)
         arc_to[chain.head[layout.switches]] = layout.switches
         self._switches = Switches(arc_to, layout.graph, np.empty((len(arc_to), GROUP_COLUMNS), np.int64))
         self.best = self.latest = self._first = self._saved()
-        self._least = {True: INFINITE, False: INFINITE} if is_town else {False: INFINITE}
+        self._least = {True: INFINITE, False: INFINITE} if has_many_demands else {False: INFINITE}
         """The best entry that made only moves to gaps, and the best that made any."""
         self._penalty = tuning.first_penalty if len(layout.switches) else math.inf
         """A full plant could not trade one demand for another if it were never overloaded."""

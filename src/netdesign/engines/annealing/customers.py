@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from netdesign.bounds.flow.cells import RelaxedProblem
-from netdesign.bounds.flow.relaxation import LINK_FLOW
 from netdesign.graph.shortest_paths import UNREACHED, Digraph
 from netdesign.model.arrays import Ints, Mask
 from netdesign.presolve.options import OnOptions, options_of
@@ -32,8 +31,7 @@ class Customers:
 
     def best_flows(self, flows: Ints, work: int) -> Ints:
         """For the relaxation's links: the cheapest flows on these routes that so much work finds."""
-        self.relaxed.lp.links[:, LINK_FLOW] = flows
-        best, (choice, cost) = Incumbent(Question(self.demand), self.linked), self.relaxed.design()
+        best, (choice, cost) = Incumbent(Question(self.demand), self.linked), self.relaxed.design(flows)
         best.cut_off(cost)
         reduction = OnOptions(self.linked, options_of(self.linked.instance, self._with_every_customer(choice)))
         self.run.count(reduction.work)
@@ -45,8 +43,7 @@ class Customers:
         instance, is_kept = self.priced.instance, self.linked.links_in_use(choice, self.demand)
         links, (plants, _) = len(instance.tail), priced_nodes(instance)
         is_kept[links + len(plants) :] = True
-        length = np.full(links, UNREACHED // instance.nodes)
-        np.minimum.at(length, instance.option_links(), instance.cost)
+        length = instance.least_costs(UNREACHED // instance.nodes)
         ends = np.column_stack((instance.tail, instance.head))
         graph = Digraph.of(instance.nodes, ends.ravel(), ends[:, ::-1].ravel())
         graph.distances(np.append(ends[is_kept[:links]], plants[is_kept[links:][: len(plants)]]), length.repeat(2))

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from netdesign.bounds.flow.cells import MOST_COST, RelaxedProblem, fits_floats
-from netdesign.bounds.flow.relaxation import LINK_FLOW
 from netdesign.engines.annealing.chain import FLOW
 from netdesign.engines.annealing.cooling import Cooled, Tournament
 from netdesign.engines.annealing.customers import Customers
@@ -72,7 +71,7 @@ class Annealing:
                 yield
             if usage is not None:
                 was_enough = yield from links_in_use.search(usage, int(work * share), NAME)
-                share = tuning.work_on_links_in_use if was_enough or not annealer.is_town else share / 2
+                share = tuning.work_on_links_in_use if was_enough or not annealer.has_many_demands else share / 2
             failures += 1 if closed == min(results, key=results.__getitem__) else tuning.failure_of_rival
             if (failures := 0 if incumbent.cost < before else failures) >= tuning.patience:
                 return
@@ -97,17 +96,18 @@ class _Annealer:
             self._paid, cost[opened], capacity[sorted(closed)] = int(cost[opened].sum()), 0, 0
             problem = Problem(whole.unpriced._replace(capacity=capacity, cost=cost))
             run.count(3_000_000 + 4000 * len(problem.largest))  # With all the setting up below.
-        self.is_town, self.tournament = problem.sides[1].nodes > tuning.portfolio.few_demands, None
+        self.has_many_demands = has_many_demands = problem.sides[1].nodes > tuning.portfolio.few_demands
+        self.tournament: Tournament | None = None
         if problem.most_flow < demand:
             return
-        most_cells = (tuning.streets if self.is_town else tuning.presolve).most_cells
+        most_cells = (tuning.streets if has_many_demands else tuning.presolve).most_cells
         self._relaxed = relaxed = RelaxedProblem(problem, demand, ceiling, run, most_cells, whole.instance.has_prices)
         if relaxed.is_infeasible or not len(relaxed.lp.links):
             return
         layout = MoveGraph(relaxed, _switches(whole, relaxed), tuning.annealing)
         self._outside = ceiling // relaxed.cost_unit + 1
-        if chain := first_chain(relaxed.lp, layout, self._outside, self.is_town):
-            self.tournament = Tournament(chain, layout, self.is_town, tuning.annealing, run)
+        if chain := first_chain(relaxed.lp, layout, self._outside, has_many_demands):
+            self.tournament = Tournament(chain, layout, has_many_demands, tuning.annealing, run)
             if solver and len(layout.switches):
                 self.tournament.polish = Customers(whole, problem, relaxed, solver, demand, run).best_flows
 
@@ -115,8 +115,7 @@ class _Annealer:
         """None unless every flow is in a cell."""
         if cooled.cost >= self._outside:
             return None
-        self._relaxed.lp.links[:, LINK_FLOW] = cooled.state[:, FLOW]
-        choice, cost = self._relaxed.design()
+        choice, cost = self._relaxed.design(cooled.state[:, FLOW])
         return choice, cost + self._paid
 
 
