@@ -66,7 +66,9 @@ def compare(case, number, workers):
 
 
 def sum_up(family, results):
-    (seconds, gaps), (other_seconds, other_gaps) = (zip(*side, strict=True) for side in zip(*results, strict=True))
+    """The results are by the name of their case."""
+    both = zip(*results.values(), strict=True)
+    (seconds, gaps), (other_seconds, other_gaps) = (zip(*side, strict=True) for side in both)
     ratios = [ours / theirs for ours, theirs in zip(seconds, other_seconds, strict=True) if min(ours, theirs) < CAP]
     return {
         "family": family,
@@ -79,6 +81,7 @@ def sum_up(family, results):
         "most": float(max(ratios, default=1)),
         "gap_percent": float(statistics.mean(gaps)),
         "other_gap_percent": float(statistics.mean(other_gaps)),
+        "only_other_proved": "; ".join(name for name, (ours, other) in results.items() if other[0] < CAP <= ours[0]),
     }
 
 
@@ -102,7 +105,7 @@ def main():
         for family, members in groupby(
             enumerate(every_case(Path(given.cases), given.families)), lambda each: each[1].family
         ):
-            record(**sum_up(family, [compare(case, number, workers) for number, case in members]))
+            record(**sum_up(family, {case.name: compare(case, number, workers) for number, case in members}))
 
 
 if __name__ == "__main__":
