@@ -89,7 +89,7 @@ def test_both_bounds_hold_for_every_tree_and_for_those_with_each_link(both_forms
         cuts, found = DirectedCuts(ascent, DEFAULT.steiner.cuts, run), [ascent.proved]
         for _ in range(20):
             cuts.improve()
-            found.append(cuts.proved())
+            found.append(cuts.proved()[0])
         for proved in found:
             assert proved.bound <= min(least)
             assert all(bound <= cost for bound, cost in zip(proved.with_link.tolist(), least, strict=True))

@@ -47,7 +47,7 @@ def _rows_at_nodes(ascent: DualAscent, most_degree: int) -> _Rows:
     row = np.concatenate((arcs + graph.tail[out_of_inner], arcs + graph.head[into_inner], owner))
     members = np.concatenate((out_of_inner, into_inner, np.where(is_back, owner, feeder)))
     sign = np.concatenate((np.ones(len(out_of_inner)), -np.ones(len(into_inner)), 1.0 - 2 * is_back))
-    order = row.argsort(kind="stable")
+    order = np.lexsort((row, np.bincount(row)[row]))  # Loops over rows of equal length are predicted well.
     first = np.append(np.flatnonzero(np.diff(row[order], prepend=-1)), len(row))
     return _Rows(first, members[order], sign[order], np.zeros(len(first) - 1))
 
@@ -57,7 +57,7 @@ class DirectedCuts:
         self._ascent, self._tuning, self._run, graph = ascent, tuning, run, ascent.forwards
         self._cost, self._rounds, self._violation = ascent.cost.astype(float), 0, tuning.first_violation
         self._most = (graph.head != ascent.root).astype(float)
-        self.shares = np.zeros(len(graph.head))
+        self.shares, self.is_solved = np.zeros(len(graph.head)), False
         self._weight = tuning.first_weight * (float(np.median(self._cost)) or 1.0)
         self._rows = _rows_at_nodes(ascent, tuning.most_degree)
         self._duals = np.zeros(len(self._rows.least))
@@ -78,6 +78,7 @@ class DirectedCuts:
             self._weight *= (moved[1] / moved[0] / self._weight) ** tuning.weight_gain
         self._idle = np.where((self._duals > 0) | (rows.least == 0), 0, self._idle + 1)
         is_kept, cuts = self._idle < tuning.idle_rounds, self._violated_cuts()
+        self.is_solved = not cuts.used[0] and self._violation == tuning.least_violation and moved[0] < tuning.at_rest
         if cuts.used[0] < tuning.few_cuts * len(self._ascent.leaves):
             self._violation = max(self._violation * tuning.violation_kept, tuning.least_violation)
         self._renew(is_kept, cuts, np.zeros(cuts.used[0]))
@@ -117,17 +118,17 @@ class DirectedCuts:
         )
         self._duals = np.append(self._duals[is_kept], duals)
 
-    def proved(self) -> TreeBound:
-        """With the duals rounded down to a scale at which no sum overflows."""
+    def proved(self) -> tuple[TreeBound, float]:
+        """With the duals rounded down to a scale at which no sum overflows. Also the bound before it is rounded up."""
         ascent, rows, sizes = self._ascent, self._rows, np.diff(self._rows.first)
         if not (scale := int(2.0**59 / (1 + self._cost.sum() + self._duals @ sizes))):
-            return ascent.proved
+            return ascent.proved, ascent.proved.bound
         duals, reduced = (self._duals.clip(0) * scale).astype(np.int64), ascent.cost * scale
         np.subtract.at(reduced, rows.arcs, duals.repeat(sizes) * rows.sign.astype(np.int64))
         reduced[self._most == 0] = ascent.cost.max() * scale  # No tree enters its root.
         bound = int(duals[rows.least > 0].sum() + reduced.clip(max=0).sum())
         self._run.count(100_000 + 300 * len(reduced) + 10 * len(rows.arcs))
-        return ascent.bound_from(bound, reduced.clip(0), scale)
+        return ascent.bound_from(bound, reduced.clip(0), scale), bound / scale
 
 
 @entry
@@ -154,19 +155,20 @@ def _iterate(
             reduced[arc] = cost[arc]
         for row in range(len(least)):
             dual = point[arcs + row]
-            for place in range(first[row], first[row + 1] if dual != 0 else 0):
-                reduced[members[place]] -= sign[place] * dual
+            if dual != 0:  # Unsigned indices need no check for wrapping, which would take a third of the time.
+                for place in range(np.uint64(first[row]), np.uint64(first[row + 1])):
+                    reduced[np.uint64(members[place])] -= sign[place] * dual
         for arc in range(arcs):
             change = min(max(point[arc] - steps[arc] * reduced[arc], 0.0), most[arc]) - point[arc]
             reflected[arc] = point[arc] + 2 * change
             point[arc] = pull * anchor[arc] + (1 - pull) * (point[arc] + reach * change)
         for row in range(len(least)):
             short, own = least[row], arcs + row
-            for place in range(first[row], first[row + 1]):
-                short -= sign[place] * reflected[members[place]]
+            for place in range(np.uint64(first[row]), np.uint64(first[row + 1])):
+                short -= sign[place] * reflected[np.uint64(members[place])]
             change = max(steps[own] * short, -point[own])
             point[own] = pull * anchor[own] + (1 - pull) * (point[own] + reach * change)
-        spend(meter, 2 * len(members) + 8 * len(point))
+        spend(meter, 3 * len(members) // 2 + 5 * len(point))
 
 
 @entry

@@ -33,6 +33,8 @@ from netdesign.search.turns import take_turns
 
 NAME = "steiner"
 _BYTES_PER_LINK = 200
+_QUICK_LINKS = 200
+"""The reductions are Python, whose work is on no allowance. On more links it would be long, and then be done again."""
 
 
 def is_steiner_tree(problem: Problem, question: Question) -> bool:
@@ -58,6 +60,8 @@ class Steiner:
         problem, tuning, instance = incumbent.problem, self.tuning.steiner, incumbent.problem.instance
         if not is_steiner_tree(problem, incumbent.question):
             return
+        if len(instance.tail) > _QUICK_LINKS:
+            run.require_watch()
         incumbent.methods.add("mip")
         owner, terminals = instance.option_links(), np.flatnonzero(balances_for(problem, incumbent.needed).nodes)
         routes = map(Route, instance.cost.tolist(), range(len(owner)))
@@ -70,8 +74,8 @@ class Steiner:
             return
         entrants = [(Subproblem(_Remainder(graph, incumbent), incumbent).rounds(self.rest, run), Quota())]
         if "steiner_tree" not in self.tuning.without:
-            tree = Tree(lambda branch: search.tighten(branch.state, branch.bound), search.split, self.tuning.tree)
-            entrants.append((tree.rounds(Branch(root.bound, graph.copy()), incumbent, run, NAME), tuning.tree_quota))
+            tree = Tree(search.bound, search.split, self.tuning.tree)
+            entrants.append((tree.rounds(Branch(root.bound, root), incumbent, run, NAME), tuning.tree_quota))
         yield from take_turns(entrants, run)
 
 
@@ -87,21 +91,26 @@ class _SteinerSearch:
         self._incumbent, self._run, self._tuning, self._solver = incumbent, run, tuning, solver
         self._strides = itertools.count(0, GOLDEN)  # They spread the roots over the terminals.
 
+    def bound(self, branch: Branch[_Tightened]) -> Generator[None, None, _Tightened | None]:
+        """The root has its inflows already. Its graph is shared, so it is copied."""
+        graph, bound, inflow = branch.state
+        return _Tightened(graph.copy(), bound, inflow) if inflow else (yield from self.tighten(graph, bound))
+
     def tighten(
         self, graph: SteinerGraph, bound: int, is_root: bool = False
     ) -> Generator[None, None, _Tightened | None]:
         """Shrink the graph. None if it has no other tree that the incumbent allows."""
         incumbent, tuning, run, idle = self._incumbent, self._tuning, self._run, 0
-        patience, inflow = tuning.patience if is_root else tuning.branch_patience, dict[int, float]()
+        inflow: dict[int, float] = {}
         while bound <= incumbent.allowed and graph.reduce(run):
             if len(graph.terminals) == 1:
                 self._offer(graph.bought)
                 break
-            if idle > patience:
+            if idle > tuning.patience:
                 return _Tightened(graph, bound, inflow)
             left = _Remainder(graph, incumbent)
             root = left.terminals.item(int(next(self._strides) % 1 * len(left.terminals)))
-            room = 2 * len(left.links) * tuning.cuts.first_entries * (idle == patience)
+            room = 2 * len(left.links) * tuning.cuts.first_entries * (idle == tuning.patience)
             ascent = DualAscent(len(left.nodes), left.tail, left.head, left.cost, left.terminals, root, room, run.meter)
             proved = ascent.proved
             if is_root:
@@ -109,7 +118,7 @@ class _SteinerSearch:
                 is_near = ascent.is_free_to_reach[left.tail] & ascent.is_free_to_reach[left.head]
                 self._offer(_cheap_tree(graph.with_links(itertools.compress(left.links, is_near)), tuning, run))
                 yield
-            if idle == patience and graph.fixed_cost + proved.bound <= incumbent.allowed:
+            if idle == tuning.patience and graph.fixed_cost + proved.bound <= incumbent.allowed:
                 proved, inflow = yield from self._by_cuts(graph, left, ascent, is_root)
             bound = min(max(bound, graph.fixed_cost + proved.bound), incumbent.allowed + 1)
             too_dear = np.flatnonzero(proved.with_link > incumbent.allowed - graph.fixed_cost).tolist()
@@ -123,7 +132,7 @@ class _SteinerSearch:
     ) -> Generator[None, None, tuple[TreeBound, dict[int, float]]]:
         """Work on the programme of cuts until it stalls, or leaves a much smaller graph. Also gives the inflows."""
         incumbent, tuning, run, best = self._incumbent, self._tuning, self._run, ascent.proved
-        cuts, rounds, last = DirectedCuts(ascent, tuning.cuts, run), float(tuning.first_rounds), -INFINITE
+        cuts, rounds, last = DirectedCuts(ascent, tuning.cuts, run), float(tuning.first_rounds), -float(INFINITE)
         while True:
             work = 0
             for _ in range(int(rounds)):
@@ -131,21 +140,24 @@ class _SteinerSearch:
                 cuts.improve()
                 work += run.work
                 yield
-            proved = cuts.proved()
+                if cuts.is_solved:
+                    break
+            proved, value = cuts.proved()
+            gain = 0 if cuts.is_solved else value - last
             best = TreeBound(max(best.bound, proved.bound), np.maximum(best.with_link, proved.with_link))
             if is_root:
                 incumbent.prove(min(graph.fixed_cost + best.bound, incumbent.allowed + 1), NAME)
             if graph.fixed_cost + best.bound <= incumbent.allowed:
                 usage = cuts.shares.reshape(2, -1).sum(axis=0).clip(max=1)
                 usage[self._guided_tree(graph, left, usage)] = 1
-                if proved.bound - last < tuning.settling_progress * (incumbent.allowed - graph.fixed_cost - last):
+                if gain < tuning.settling_progress * (incumbent.allowed - graph.fixed_cost - last):
                     self._solve_links_in_use(graph, left, usage, int(work * tuning.work_on_links_in_use))
             allowed = incumbent.allowed - graph.fixed_cost
-            has_stalled = proved.bound - last < tuning.least_progress * (allowed + 1 - last)
-            if has_stalled or np.mean(best.with_link > allowed) >= tuning.enough_removed:
+            has_stalled = gain <= tuning.least_progress * (allowed + 0.01 - last)  # A hair more is rounded up.
+            if value > allowed or has_stalled or np.mean(best.with_link > allowed) >= tuning.enough_removed:
                 inflow = np.bincount(ascent.forwards.head, cuts.shares)
                 return best, dict(zip(left.nodes.tolist(), inflow.tolist(), strict=True))
-            rounds, last = rounds * tuning.more_rounds_by, proved.bound
+            rounds, last = rounds * tuning.more_rounds_by, value
 
     def _guided_tree(self, graph: SteinerGraph, left: "_Remainder", usage: Floats) -> list[int]:
         """Offers one for which a link is the cheaper the more the programme uses it. Returns its links."""
@@ -173,7 +185,7 @@ class _SteinerSearch:
                 if not subproblem.best.is_settled:
                     return
 
-    def split(self, solved: _Tightened) -> list[Branch[SteinerGraph]]:
+    def split(self, solved: _Tightened) -> list[Branch[_Tightened]]:
         """A node becomes a terminal, or goes. It is one that has many links, and that the programme half enters."""
         graph, bound, inflow = solved
 
@@ -181,11 +193,12 @@ class _SteinerSearch:
             return (0.51 - abs(min(inflow.get(node, 0), 1) - 0.5)) * len(graph.routes[node])
 
         if (node := max(graph.routes.keys() - graph.terminals, key=promise, default=None)) is None:
-            return [Branch(bound, graph)]  # The reductions alone then finish it.
+            return [Branch(bound, _Tightened(graph, bound, {}))]  # The reductions alone then finish it.
         without = graph.copy()
         without.remove(node)
         graph.terminals.add(node)
-        return [Branch(bound, each, _BYTES_PER_LINK * graph.count_links()) for each in (graph, without)]
+        size = _BYTES_PER_LINK * graph.count_links()
+        return [Branch(bound, _Tightened(each, bound, {}), size) for each in (graph, without)]
 
     def _offer(self, routes: list[Route]) -> None:
         instance = self._incumbent.problem.instance

@@ -359,6 +359,8 @@ class DirectedCutsTuning(NamedTuple):
     few_cuts: float = 0.1
     violation_kept: float = 0.85
     """It falls by this factor after a round with fewer new cuts for each terminal."""
+    at_rest: float = 0.01
+    """The programme is solved when a round finds no cut, and moves the shares by less."""
     nested_cuts: int = 8
     """The most for one terminal in a round."""
     idle_rounds: int = 10
@@ -366,8 +368,7 @@ class DirectedCutsTuning(NamedTuple):
 
 
 class SteinerTuning(NamedTuple):
-    patience: int = 2
-    branch_patience: int = 1
+    patience: int = 1
     least_removed: float = 0.05
     """Dual ascent tries root after root, until so many in a row have each removed less of the links than this."""
     cuts: DirectedCutsTuning = DirectedCutsTuning()
