@@ -167,6 +167,10 @@ def town_case(buildings, seed):
     return _generated("towns", f"town/{buildings}/{seed}", partial(towns.town, buildings, seed))
 
 
+def fibre_case(buildings, seed):
+    return _generated("towns", f"fibre/{buildings}/{seed}", partial(towns.fibre, buildings, seed))
+
+
 def choices_case(buildings, seed):
     make = partial(towns.choices, buildings, seed)
     case = _generated("choices", f"choices/{buildings}/{seed}", make)
@@ -192,7 +196,7 @@ _FAMILIES = {
     "Steiner trees": _steiner_trees,
     "streets": _streets,
     "wind farms": _wind_farms,
-    "towns": lambda _: [town_case(300, 1), town_case(1000, 1)],
+    "towns": lambda _: [town_case(300, 1), fibre_case(3000, 1), town_case(1000, 1)],
 }
 """Where each family's cases are among others. Only the data of the families that are asked for need be there."""
 

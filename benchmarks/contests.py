@@ -95,8 +95,10 @@ def places(setting):
 
 
 def towns(setting):
-    for buildings, seed in (300, 1), (300, 2), (1000, 1), (1000, 2), (3000, 1), (10_000, 1), (25_000, 1):
-        yield from _group(setting, "towns", [cases.town_case(buildings, seed)], 60, seed == 1 and buildings <= 1000)
+    for buildings in 300, 1000, 3000, 10_000, 25_000:
+        seeds = (1,) if buildings > 10_000 else (1, 2)
+        yield from _group(setting, "towns", [cases.town_case(buildings, seed) for seed in seeds], 60, every=2)
+    yield from _group(setting, "fibre", [cases.fibre_case(buildings, 1) for buildings in (3000, 25_000)], 20, every=2)
 
 
 def choices(setting):
@@ -109,7 +111,7 @@ def depots(setting):
 
 
 def steiner(setting):
-    yield from _group(setting, "steiner", _family(setting, "Steiner trees"), 10, every=3)
+    yield from _group(setting, "steiner", _family(setting, "Steiner trees"), 10)
 
 
 def wind(setting):

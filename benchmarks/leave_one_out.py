@@ -30,7 +30,7 @@ from netdesign.solving.portfolio import auto
 from netdesign.solving.selection import ENGINES
 
 CAP = 0.5
-_UNPROVED_PER_FAMILY = 2
+_UNPROVED_PER_FAMILY = 3
 
 SWITCHES = {
     "ladder": "engines.ladder.engine.Ladder.improve",

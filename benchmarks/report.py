@@ -19,6 +19,7 @@ TITLES = {
     "districts": "Real districts of 144 to 200 buildings",
     "haag": "Haag, a real town of 1,738 buildings",
     "towns": "Invented towns of 300 to 25,000 buildings",
+    "fibre": "Invented towns in which one size carries most streets",
     "choices": "Invented towns of 100 to 10,000 buildings, with prices at nodes",
     "depots": "Published depot locations",
     "steiner": "Published Steiner trees",
@@ -168,6 +169,10 @@ def _amount(value):
     return "" if value == "" else f"{value:,.0f}"
 
 
+def _signed(amount):
+    return f"{_amount(abs(amount))} {'more' if amount > 0 else 'less'}"
+
+
 def _one_by_one(*groups):
     """A block with a line for each case."""
 
@@ -199,7 +204,7 @@ def _against_published(rows):
         dear = _percent(max(_excess(row, row["listed"]) for row in trees))
         lines.append(f"- No Steiner tree's bound is over {short} below its optimum, and no design over {dear} above.")
     if farms := _of(rows, "wind"):
-        shares = ", ".join(f"{100 * _excess(row, row['listed']):+.2f}% on {row['name']}" for row in farms)
+        shares = ", ".join(f"{_signed(row['netdesign_value'] - row['listed'])} on {row['name']}" for row in farms)
         lines.append(f"- Against the published designs, our wind farms cost {shares}.")
     return lines
 
@@ -245,7 +250,7 @@ def _files(rows):
 
 BLOCKS = {
     "headlines": _summary(*_HEADLINES, has_times=False),
-    "towns": _one_by_one("districts", "haag", "towns"),
+    "towns": _one_by_one("districts", "haag", "towns", "fibre"),
     "choices": _one_by_one("choices"),
     "published": _summary(*_PUBLISHED),
     "against_published": _against_published,

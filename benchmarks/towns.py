@@ -68,6 +68,14 @@ def town(buildings, seed):
     return [(a, b, False, 1, [(u, c * max(1, round(m)), 0) for _, u, c in pipes]) for a, b, m in routes], nodes
 
 
+def fibre(buildings, seed):
+    """The town with two sizes of duct. The smaller carries a fifth of the load, which is enough for most streets."""
+    links, nodes = town(buildings, seed)
+    total, metres = sum(load for _, load in nodes.values()), (pipes[0][1] // PIPES[0][2] for *_, pipes in links)
+    ducts = ([(total // 5, 100 * m, 0), (total, 140 * m, 0)] for m in metres)
+    return [(*link[:-1], options) for link, options in zip(links, ducts, strict=True)], nodes
+
+
 def choices(buildings, seed):
     """The town with three plants to choose from, and a price for leaving each building out: (links, nodes, prices)."""
     links, nodes = town(buildings, seed)

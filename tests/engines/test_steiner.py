@@ -142,15 +142,11 @@ def test_the_tree_of_the_cheapest_sizes_bounds_any_design(compiled, alone):
 
 
 def test_a_town_where_one_size_carries_most_streets_is_bounded_by_its_steiner_tree(compiled):
-    links, nodes = towns.town(3000, 2)
-    supply, demand = ({node: each[side] for node, each in nodes.items() if each[side]} for side in (0, 1))
-    total = sum(demand.values())
-
-    def plan(*sizes):
-        priced = [(a, b, [(size, rate * pipes[0][1], 0) for size, rate in sizes], False) for a, b, _, _, pipes in links]
-        return Plan(priced, supply, demand)
-
-    tree, sized = nd.min_cost(plan((total, 2)).network()), plan((total // 5, 2), (total, 3))
+    links, nodes = towns.fibre(3000, 2)
+    amounts = [{node: each[side] for node, each in nodes.items() if each[side]} for side in (0, 1)]
+    sized = Plan([(a, b, ducts, False) for a, b, *_, ducts in links], *amounts)
+    unlimited = Plan([(a, b, [(math.inf, ducts[0][1], 0)], False) for a, b, *_, ducts in links], *amounts)
+    tree = nd.min_cost(unlimited.network())
     validate(design := nd.min_cost(sized.network(), epsilon=0.01), sized)
     assert design.proved_by == "steiner"
     assert design.bound <= tree.cost < design.cost <= 1.01 * design.bound

@@ -1,7 +1,10 @@
 """The command on published and public planning problems with known least costs."""
 
+import math
+
 import pytest
 
+import netdesign as nd
 from benchmarks import topologies
 from tests.cli.running import answer, run
 from tests.shared_files import CASES, case_rows
@@ -26,3 +29,15 @@ def test_the_known_cost_is_proved(row, tmp_path):
         topologies.write(*topologies.KINDS[row["kind"]](row["network"], int(row["seed"])), folder := tmp_path)
     design = answer(run("solve", folder / "links.csv", "--nodes", folder / "nodes.csv", "--json"))
     assert (design["status"], design["cost"], design["bound"]) == ("optimal", float(row["cost"]), float(row["cost"]))
+
+
+@pytest.mark.usefixtures("compiled")
+@pytest.mark.parametrize("farm", case_rows("wind/optima.csv")[:3], ids=lambda row: row["instance"])
+def test_a_wind_farm_costs_what_is_published_once_its_lengths_are_not_rounded(farm):
+    folder = CASES / "wind" / farm["instance"]
+    places = {row["node"]: (float(row["easting"]), float(row["northing"])) for row in case_rows(folder / "loads.csv")}
+    prices = {float(row["capacity"]): float(row["cost"]) for row in case_rows(folder / "cables.csv")}
+    network = nd.read(folder / "routes.csv", nodes=folder / "loads.csv", catalog=folder / "cables.csv", cost="length")
+    design = nd.min_cost(network)
+    cost = sum(prices[link.capacity] * math.dist(places[link.from_node], places[link.to_node]) for link in design.links)
+    assert (design.status, cost) == ("optimal", pytest.approx(float(farm["published_best"]), abs=0.01))
