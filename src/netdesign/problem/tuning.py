@@ -67,6 +67,9 @@ class LinksInUseTuning(NamedTuple):
     pause_after_search: int = 10
     pause_after_tree: float = 1 / 4
     """A tree then works for so many times what the searches took, and for this share of all its work at least."""
+    longer_by: float = 1.3
+    longest: float = 3
+    """The pause grows by the first factor with each look that finds nothing, up to the second."""
     most_width: int = 5
     """For cut profiles on these few links."""
 

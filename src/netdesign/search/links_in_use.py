@@ -21,6 +21,7 @@ class LinksInUse:
         self._solver = None if "links_in_use" in tuning.without else solver
         self._incumbent, self._run, self._tuning = incumbent, run, tuning.links_in_use
         self._began = self._next_look = run.work
+        self._longer_by = 1.0
 
     def search(self, usage: Floats, work: int, by: str, sure: Mask | None = None) -> Generator[None, None, bool]:
         """Try ever more links, a round each, until so much work is not enough. Returns whether it was for any.
@@ -66,8 +67,9 @@ class LinksInUse:
 
     @contextmanager
     def look(self) -> Iterator[int]:
-        """Gives the work that each search may take. The longer this look is, the later comes the next."""
-        run, tuning, before = self._run, self._tuning, self._run.work
+        """Gives the work that each search may take. The next look is later if this one is long, or in vain."""
+        run, tuning, before, cost = self._run, self._tuning, self._run.work, self._incumbent.cost
         yield int(tuning.work_per_search * (before - self._began))
         pause = max(tuning.pause_after_search * (run.work - before), tuning.pause_after_tree * (run.work - self._began))
-        self._next_look = run.work + int(pause)
+        self._longer_by = 1 if self._incumbent.cost < cost else min(self._longer_by * tuning.longer_by, tuning.longest)
+        self._next_look = run.work + int(pause * self._longer_by)

@@ -75,7 +75,7 @@ def restrict_cells(lp: FlowRelaxation, link: int, first: int, last: int) -> None
     lp.links[link, FIRST_CELL], lp.links[link, LAST_CELL] = first, last
     lp.links[link, HULL_END], lp.links[link, CORNER] = end, base
     lp.links[link, LEAST_COST], lp.links[link, MOST_COST] = least, most
-    count_steps(lp, last - first + 8)
+    count_steps(lp, 2 * (last - first) + 6)
 
 
 @kernel
@@ -141,7 +141,7 @@ def lagrangian_term(lp: FlowRelaxation, link: int) -> float:
 def lagrangian_bound(lp: FlowRelaxation) -> float:
     """The Lagrangian bound at the present prices, less all that rounding could have added to it or to one term."""
     price, links, cells = lp.price, lp.links, lp.cells
-    total = size = 0.0
+    total, size, steps = 0.0, 0.0, 0
     for node in range(len(price)):
         if lp.nodes[node, BALANCE] != 0:
             term = lp.nodes[node, BALANCE] * (price[0] - price[node])  # The balances sum to 0, so any origin will do.
@@ -150,7 +150,8 @@ def lagrangian_bound(lp: FlowRelaxation) -> float:
         total += lagrangian_term(lp, link)
         first, last = links[link, FIRST_CELL], links[link, LAST_CELL]
         size += abs(price_difference(lp, link)) * max(-cells[first, START], cells[last, END]) + links[link, MOST_COST]
-    count_steps(lp, 4 * len(links))
+        steps += 4 + min(last - first, 100) // 3  # With the searches among its cells that follow a bound.
+    count_steps(lp, steps)
     return total - size * (len(cells) + len(price) + 8) * 2.0**-50
 
 
