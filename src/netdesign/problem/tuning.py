@@ -76,6 +76,7 @@ class LinksInUseTuning(NamedTuple):
 
 class BranchAndBoundTuning(NamedTuple):
     work_per_link: int = 24_000
+    work_per_cell: int = 2_000
     """In a round. A node with an amount counts as a link."""
     share_per_branch: float = 1 / 4
     most_per_branch: int = 2_000_000

@@ -49,7 +49,8 @@ class BranchAndBound:
         if search.relaxed.sinks > tuning.most_sinks:
             return
         tree, gaps, judged_at = Tree(search.bound, search.split, self.tuning.tree), [], tuning.trial_work // 4
-        round_ends = per_round = min(tuning.work_per_link * len(incumbent.problem.linked.tail), judged_at)
+        links, cells = len(incumbent.problem.linked.tail), len(search.relaxed.cells_by_link()[0])
+        round_ends = per_round = min(tuning.work_per_link * links + tuning.work_per_cell * cells, judged_at)
         for _ in tree.rounds(Branch(0, None), incumbent, run, NAME):
             if search.work > round_ends or incumbent.is_settled:
                 round_ends = search.work + per_round
