@@ -17,11 +17,11 @@ from benchmarks import commands, common, contests, libraries
 
 MINUTES = {
     contests.places: 3.2,
-    contests.towns: 7.8,
-    contests.choices: 7.2,
-    contests.depots: 1.2,
-    contests.steiner: 3.6,
-    contests.wind: 3.0,
+    contests.towns: 14,
+    contests.choices: 5.4,
+    contests.depots: 0.2,
+    contests.steiner: 5.8,
+    contests.wind: 2.3,
     commands.start_up: 2.5,
     libraries.max_flow: 0.4,
     contests.fixed_charge: 3.8,
